@@ -1,0 +1,3 @@
+//! The `openturbo` command.
+
+fn main() {}
