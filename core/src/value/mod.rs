@@ -1,5 +1,22 @@
 //! Item values: stored bytes to numbers and text, and back.
+//!
+//! Stored bytes are always big-endian. [`Format`] is the way in: it decodes, encodes, parses and
+//! orders the bytes of one item.
 
+mod binary;
+mod charset;
+mod codec;
+mod compound;
+mod decimal;
+mod error;
 mod format;
+mod integer;
+mod order;
+pub(crate) mod real;
+mod text;
+mod types;
 
+pub use error::ValueError;
 pub use format::{ByteOrder, Charset, Format, ItemType, RealFormat};
+pub use integer::Integer;
+pub use types::Value;
