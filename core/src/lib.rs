@@ -2,5 +2,6 @@
 
 #![forbid(unsafe_code)]
 
+mod condition;
 pub mod schema;
 pub mod value;

@@ -63,7 +63,7 @@ impl ValueError {
 }
 
 /// The start of a value, short enough to quote in a message.
-pub(crate) fn excerpt(value: impl fmt::Display) -> String {
+pub(super) fn excerpt(value: impl fmt::Display) -> String {
     const CHARACTERS: usize = 60;
     let text = value.to_string();
     match text.char_indices().nth(CHARACTERS) {

@@ -42,6 +42,18 @@ impl Integer {
         *self < Self::from(0)
     }
 
+    /// The nearest binary64, or an infinity.
+    pub(crate) fn to_f64(&self) -> f64 {
+        match &self.0 {
+            Size::Short(number) => *number as f64,
+            Size::Long(number) => number.to_string().parse().unwrap_or(f64::NAN),
+        }
+    }
+
+    pub(crate) fn plus(&self, step: i8) -> Self {
+        Self::from_big(self.to_big() + step)
+    }
+
     pub(super) fn from_big(number: BigInt) -> Self {
         Self(i128::try_from(&number).map_or_else(|_| Size::Long(Box::new(number)), Size::Short))
     }

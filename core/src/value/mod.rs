@@ -16,6 +16,7 @@ pub(crate) mod real;
 mod text;
 mod types;
 
+pub(crate) use codec::trim_blanks;
 pub use error::ValueError;
 pub use format::{ByteOrder, Charset, Format, ItemType, RealFormat};
 pub use integer::Integer;
