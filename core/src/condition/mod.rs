@@ -11,6 +11,8 @@ mod lexer;
 mod literal;
 mod parser;
 mod pattern;
+#[cfg(test)]
+mod tests;
 mod tree;
 
 pub(crate) use error::ParseError;

@@ -21,3 +21,6 @@ pub use error::ValueError;
 pub use format::{ByteOrder, Charset, Format, ItemType, RealFormat};
 pub use integer::Integer;
 pub use types::Value;
+
+#[cfg(test)]
+mod tests;
