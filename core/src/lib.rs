@@ -3,5 +3,12 @@
 #![forbid(unsafe_code)]
 
 mod condition;
+mod mutex;
+mod param;
 pub mod schema;
+mod status;
+mod store;
 pub mod value;
+
+pub use param::{Buffer, Param};
+pub use status::{Condition, Intrinsic, Status};

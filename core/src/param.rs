@@ -1,0 +1,149 @@
+//! Parameters as callers pass them: memory of unknown length, read no further than a call needs.
+
+use std::fmt;
+
+use crate::value::ByteOrder;
+
+/// A parameter that a call reads.
+///
+/// Anything that is bytes will do: `"ORDERS;"`, `b"@;"`, a `Vec<u8>`. The end of the bytes also
+/// ends a name or a list. A binding that holds only a pointer implements this itself; a call never
+/// asks for more than HP's rules say that the parameter has.
+pub trait Param {
+    /// The first `length` bytes, or `None` if there are not so many.
+    fn prefix(&self, length: usize) -> Option<&[u8]>;
+
+    /// Whether the caller passed no parameter at all.
+    fn is_null(&self) -> bool {
+        false
+    }
+}
+
+impl<T: AsRef<[u8]>> Param for T {
+    fn prefix(&self, length: usize) -> Option<&[u8]> {
+        self.as_ref().get(..length)
+    }
+}
+
+/// A parameter that a call fills. A `Vec` takes the length of the result.
+pub trait Buffer {
+    /// Room for exactly `length` bytes, or `None` if there is not so much.
+    fn room(&mut self, length: usize) -> Option<&mut [u8]>;
+
+    /// Whether the caller passed no buffer at all.
+    fn is_null(&self) -> bool {
+        false
+    }
+}
+
+impl Buffer for &mut [u8] {
+    fn room(&mut self, length: usize) -> Option<&mut [u8]> {
+        self.get_mut(..length)
+    }
+}
+
+impl<const N: usize> Buffer for &mut [u8; N] {
+    fn room(&mut self, length: usize) -> Option<&mut [u8]> {
+        self.get_mut(..length)
+    }
+}
+
+impl Buffer for &mut Vec<u8> {
+    fn room(&mut self, length: usize) -> Option<&mut [u8]> {
+        self.resize(length, 0);
+        Some(self)
+    }
+}
+
+/// The longest item or set name.
+pub(crate) const NAME_LENGTH: usize = 16;
+
+/// Whether a byte ends a name, a list or a password. HP has `;` and the blank; NUL is for C.
+pub(crate) fn is_terminator(byte: u8) -> bool {
+    matches!(byte, b';' | b' ' | 0)
+}
+
+impl dyn Param + '_ {
+    pub(crate) fn byte(&self, offset: usize) -> Option<u8> {
+        self.prefix(offset + 1).map(|bytes| bytes[offset])
+    }
+
+    pub(crate) fn bytes(&self, offset: usize, length: usize) -> Option<&[u8]> {
+        self.prefix(offset + length).map(|bytes| &bytes[offset..])
+    }
+
+    pub(crate) fn halfword(&self, offset: usize, order: ByteOrder) -> Option<i16> {
+        Some(order.halfword(self.bytes(offset, 2)?.try_into().ok()?))
+    }
+
+    pub(crate) fn word(&self, offset: usize, order: ByteOrder) -> Option<i32> {
+        Some(order.word(self.bytes(offset, 4)?.try_into().ok()?))
+    }
+
+    /// The bytes from `offset` up to the first that `ends` them, `most` at most. It reads one byte
+    /// at a time, as the caller's field may stop right after the terminator.
+    pub(crate) fn until(&self, offset: usize, most: usize, ends: impl Fn(u8) -> bool) -> &[u8] {
+        let length = (0..most)
+            .take_while(|index| self.byte(offset + index).is_some_and(|byte| !ends(byte)))
+            .count();
+        if length == 0 { &[] } else { self.bytes(offset, length).unwrap_or_default() }
+    }
+
+    /// The halfword at `offset` if it is a number and not the start of text.
+    ///
+    /// Text begins with two ASCII characters from the blank up, which read as 8192 or more in
+    /// either byte order. Anything lower is a number, be it negative.
+    pub(crate) fn number(&self, offset: usize, order: ByteOrder) -> Option<i16> {
+        if order == ByteOrder::Big && (0x20..0x80).contains(&self.byte(offset)?) {
+            return None;
+        }
+        self.halfword(offset, order).filter(|&number| number < 8192)
+    }
+
+    /// The set or item, by name or number, that stands at `offset`.
+    pub(crate) fn reference(&self, offset: usize, order: ByteOrder) -> Reference {
+        match self.number(offset, order) {
+            Some(number) => Reference::Number(number),
+            None => Reference::Name(Name::new(self.until(offset, NAME_LENGTH, is_terminator))),
+        }
+    }
+}
+
+/// A set or item name as a caller wrote it, held without allocating.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Name([u8; NAME_LENGTH]);
+
+impl Name {
+    /// Takes the first 16 bytes of `text`, which holds no NUL.
+    pub fn new(text: &[u8]) -> Self {
+        let mut bytes = [0; NAME_LENGTH];
+        bytes.iter_mut().zip(text).for_each(|(to, from)| *to = *from);
+        Self(bytes)
+    }
+
+    pub fn as_bytes(&self) -> &[u8] {
+        self.0.split(|&byte| byte == 0).next().unwrap_or_default()
+    }
+}
+
+/// A `dset`, `item` or `qualifier` parameter.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Reference {
+    Name(Name),
+    Number(i16),
+}
+
+impl fmt::Display for Reference {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Name(name) => {
+                // An apostrophe is a name character, so it is not escaped.
+                name.as_bytes().iter().try_for_each(|&byte| match byte {
+                    0x20..0x7F => write!(f, "{}", char::from(byte)),
+                    _ => write!(f, "\\x{byte:02X}"),
+                })
+            }
+            Self::Number(number) => write!(f, "#{number}"),
+        }
+    }
+}

@@ -1,0 +1,90 @@
+//! A call's failure on its way to becoming a status.
+
+use std::sync::Arc;
+
+use super::{Call, Condition, Status};
+use crate::store::{StoreError, StoreErrorKind};
+
+/// The result of one step of an intrinsic.
+pub(crate) type Outcome<T> = Result<T, Failure>;
+
+/// MPE's file errors, which a refused DBOPEN gives in element 3.
+const NO_SUCH_FILE: i16 = 52;
+const SECURITY_VIOLATION: i16 = 93;
+
+/// A condition other than success, with whatever else the status must say about it.
+#[derive(Clone, Debug)]
+pub(crate) struct Failure {
+    pub condition: Condition,
+    second: Option<i16>,
+    third: Option<i16>,
+    cause: Option<Arc<str>>,
+}
+
+impl Failure {
+    /// DBOPEN's -1, with an MPE file error on the root file.
+    pub fn cannot_open(file_error: i16) -> Self {
+        Self::from(Condition::CannotOpen).second(0).third(file_error)
+    }
+
+    /// The failure of DBOPEN's first contact with a store.
+    pub fn opening(error: StoreError) -> Self {
+        match error.kind {
+            StoreErrorKind::Missing => Self::cannot_open(NO_SUCH_FILE).because(error.message),
+            StoreErrorKind::Denied => Self::cannot_open(SECURITY_VIOLATION).because(error.message),
+            _ => error.into(),
+        }
+    }
+
+    /// Sets status element 2.
+    pub fn second(self, value: i16) -> Self {
+        Self { second: Some(value), ..self }
+    }
+
+    /// Sets status element 3.
+    pub fn third(self, value: i16) -> Self {
+        Self { third: Some(value), ..self }
+    }
+
+    /// Adds the sentence that DBEXPLAIN prints after HP's message.
+    pub fn because(self, cause: impl Into<Arc<str>>) -> Self {
+        Self { cause: Some(cause.into()), ..self }
+    }
+
+    pub fn cause(&self) -> Option<&str> {
+        self.cause.as_deref()
+    }
+
+    pub fn into_status(self, call: Call) -> Status {
+        let mut status = Status { cause: self.cause, ..Status::of_call(self.condition, call) };
+        for (element, value) in [(2, self.second), (3, self.third)] {
+            if let Some(value) = value {
+                status = status.with(element, value);
+            }
+        }
+        status
+    }
+}
+
+impl From<Condition> for Failure {
+    fn from(condition: Condition) -> Self {
+        Self { condition, second: None, third: None, cause: None }
+    }
+}
+
+impl From<StoreError> for Failure {
+    fn from(error: StoreError) -> Self {
+        let condition = match error.kind {
+            StoreErrorKind::NewerFormat => Condition::NewerFormat,
+            StoreErrorKind::Corrupt => Condition::Corrupt,
+            StoreErrorKind::BadUrl => Condition::BadConfiguration,
+            StoreErrorKind::BadValue => Condition::BadStoredValue,
+            StoreErrorKind::Busy => Condition::TimedOut,
+            StoreErrorKind::Missing
+            | StoreErrorKind::Exists
+            | StoreErrorKind::Denied
+            | StoreErrorKind::Failed => Condition::StorageFailure,
+        };
+        Self::from(condition).because(error.message)
+    }
+}

@@ -1,0 +1,84 @@
+//! What a store can be told to do.
+
+use serde::{Deserialize, Serialize};
+
+use super::RecordNumber;
+use crate::schema::SetNumber;
+
+/// How long a transaction will last, and how it may end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Span {
+    /// One call.
+    Call,
+    /// Many calls.
+    Dynamic,
+    /// Many calls, perhaps ended by [`super::Store::prepare`].
+    TwoPhase,
+}
+
+/// A write that is about to be planned.
+#[derive(Clone, Copy, Debug)]
+#[allow(dead_code, reason = "the embedded stores have no use for the announcement")]
+pub(crate) enum Intent<'a> {
+    Put { set: SetNumber, entry: &'a [u8] },
+    Update { set: SetNumber, record: RecordNumber },
+    Delete { set: SetNumber, record: RecordNumber },
+}
+
+/// What a master entry is to its synonyms.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Role {
+    /// It is at its primary address. `count` includes it.
+    Primary { count: u32 },
+    /// Its primary address is `home`, whose secondaries are in ascending order of `turn`.
+    Secondary { home: RecordNumber, turn: i64 },
+    /// Plain SQL added it, and could not hash its key. It is in no synonym chain.
+    Unhashed,
+}
+
+/// A detail entry's position on one path.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct ChainSeat {
+    /// See [`super::Link`]. It lies within ±2^62 and is never 0, which in SQL asks for one.
+    pub label: i64,
+    /// See [`super::Rank`]. At most 32 bytes; always empty on a path without a sort item.
+    pub tail: Vec<u8>,
+}
+
+/// What rewriting a detail entry does to its position on one path.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Relink {
+    /// Nothing.
+    Keep,
+    /// It keeps its label, and its tail becomes empty.
+    DropTail,
+    /// Its search or sort item has changed, and it takes a new seat.
+    Move(ChainSeat),
+}
+
+/// One step of a write. A store keeps its counts and its [`super::Space`] in step, and changes no
+/// entry but the one named.
+///
+/// A two-phase commit stores these as JSON, so the serialised names are part of the stored format.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Change {
+    /// Fills an empty record of a detail. There is a seat for each path, and each master has the
+    /// key already.
+    AddDetail { set: SetNumber, record: RecordNumber, entry: Vec<u8>, seats: Vec<ChainSeat> },
+    /// Fills an empty record of a master.
+    AddMaster { set: SetNumber, record: RecordNumber, entry: Vec<u8>, role: Role },
+    /// Replaces the bytes of an entry, but never a master's key. `paths` has one element a path.
+    Rewrite { set: SetNumber, record: RecordNumber, old: Vec<u8>, new: Vec<u8>, paths: Vec<Relink> },
+    /// Gives a master entry a role, and moves it if `to`, which is then empty, is not `from`.
+    Reseat { set: SetNumber, from: RecordNumber, to: RecordNumber, role: Role },
+    /// Gives a detail entry another label on one path.
+    Relabel { set: SetNumber, record: RecordNumber, path: usize, label: i64 },
+    /// Empties a record. A master entry's chains are empty already.
+    Remove { set: SetNumber, record: RecordNumber },
+    /// Sets the current capacity.
+    Expand { set: SetNumber, capacity: u32 },
+    /// Forgets the high-water mark and the delete chain of a detail that is empty.
+    ResetSpace { set: SetNumber },
+    /// Sets or removes a note.
+    Note { name: String, text: Option<String> },
+}

@@ -1,0 +1,40 @@
+//! The failures of a store.
+
+pub(crate) type StoreResult<T> = Result<T, StoreError>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(not(feature = "sqlite"), allow(dead_code))]
+pub(crate) enum StoreErrorKind {
+    /// The URL is malformed, or names a store that this build lacks.
+    BadUrl,
+    /// There is no such database.
+    Missing,
+    /// There is such a database already.
+    Exists,
+    /// The operating system or the engine denies access.
+    Denied,
+    /// A later release wrote the database.
+    NewerFormat,
+    /// What is there is damaged, or is not ours.
+    Corrupt,
+    /// Plain SQL stored a value that does not fit its item.
+    BadValue,
+    /// A plain SQL writer held the engine for longer than the time limit.
+    Busy,
+    /// Anything else.
+    Failed,
+}
+
+/// A failure, with a sentence that names its cause and holds no credential.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{message}")]
+pub(crate) struct StoreError {
+    pub kind: StoreErrorKind,
+    pub message: String,
+}
+
+impl StoreError {
+    pub fn new(kind: StoreErrorKind, message: impl Into<String>) -> Self {
+        Self { kind, message: message.into() }
+    }
+}

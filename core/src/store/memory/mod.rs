@@ -1,0 +1,274 @@
+//! The `memory:` store.
+//!
+//! A database is held twice, the two copies sharing their entries' bytes. The one writer changes
+//! the working copy while everyone else reads the committed one. Commit and rollback are then the
+//! same step in opposite directions: copy over the records that were touched.
+
+mod contents;
+mod runs;
+mod seek;
+mod table;
+
+use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex};
+
+use self::contents::{Contents, Touched};
+use self::table::Table;
+use super::{
+    Appetite, Chain, ChainHead, Change, Direction, Entries, PREPARED_NOTE, Rank, Ranked,
+    RecordNumber, Role, Seek, Space, Span, Store, StoreError, StoreErrorKind, StoreResult,
+    StoreUrl, Venue,
+};
+use crate::condition::Selection;
+use crate::mutex::lock;
+use crate::schema::{Catalog, Set, SetNumber};
+
+/// Every database in the process, by (label, name).
+static DATABASES: Mutex<BTreeMap<(String, String), Arc<Shared>>> = Mutex::new(BTreeMap::new());
+
+struct Shared {
+    key: (String, String),
+    venue: u64,
+    catalog: Arc<Catalog>,
+    copies: Mutex<Copies>,
+}
+
+struct Copies {
+    committed: Contents,
+    working: Contents,
+}
+
+struct Memory {
+    shared: Arc<Shared>,
+    /// Present during a transaction.
+    touched: Option<Touched>,
+}
+
+pub(super) fn create(
+    label: &str,
+    name: &str,
+    catalog: &Arc<Catalog>,
+    notes: &[(String, String)],
+) -> StoreResult<()> {
+    static NEXT_VENUE: AtomicU64 = AtomicU64::new(1);
+    let key = (label.to_owned(), name.to_owned());
+    let mut databases = lock(&DATABASES);
+    if databases.contains_key(&key) {
+        let message = format!("the database {name} exists already in memory");
+        return Err(StoreError::new(StoreErrorKind::Exists, message));
+    }
+    let copies =
+        Copies { committed: Contents::new(catalog, notes), working: Contents::new(catalog, notes) };
+    let shared = Shared {
+        key: key.clone(),
+        venue: NEXT_VENUE.fetch_add(1, Ordering::Relaxed),
+        catalog: catalog.clone(),
+        copies: Mutex::new(copies),
+    };
+    databases.insert(key, Arc::new(shared));
+    Ok(())
+}
+
+pub(super) fn open(label: &str, name: &str) -> StoreResult<Box<dyn Store>> {
+    match lock(&DATABASES).get(&(label.to_owned(), name.to_owned())) {
+        Some(shared) => Ok(Box::new(Memory { shared: shared.clone(), touched: None })),
+        None => {
+            let message = format!("this process has no database {name} in memory");
+            Err(StoreError::new(StoreErrorKind::Missing, message))
+        }
+    }
+}
+
+/// Forgets every database under a label. Opens that remain keep theirs alive.
+pub(crate) fn forget(label: &str) {
+    lock(&DATABASES).retain(|key, _| key.0 != label);
+}
+
+impl Memory {
+    fn view<T>(&self, read: impl FnOnce(&Contents) -> T) -> StoreResult<T> {
+        let copies = lock(&self.shared.copies);
+        Ok(read(if self.touched.is_some() { &copies.working } else { &copies.committed }))
+    }
+
+    fn table<T>(&self, set: SetNumber, read: impl FnOnce(&Set, &Table) -> T) -> StoreResult<T> {
+        self.view(|contents| read(self.shared.catalog.set(set), &contents.tables[set.index()]))
+    }
+}
+
+impl Store for Memory {
+    fn catalog(&self) -> &Arc<Catalog> {
+        &self.shared.catalog
+    }
+
+    fn url(&self) -> StoreUrl {
+        StoreUrl::Memory(self.shared.key.0.clone())
+    }
+
+    fn venue(&self) -> Venue {
+        Venue::Process(self.shared.venue)
+    }
+
+    fn appetite(&self) -> Option<Appetite> {
+        None
+    }
+
+    fn is_creator(&self) -> bool {
+        true
+    }
+
+    fn exists(&mut self) -> StoreResult<bool> {
+        Ok(lock(&DATABASES).get(&self.shared.key).is_some_and(|now| Arc::ptr_eq(now, &self.shared)))
+    }
+
+    fn statement_counts(&self) -> (u64, usize) {
+        (0, 0)
+    }
+
+    fn column_names(&self, set: SetNumber) -> Vec<Vec<String>> {
+        let catalog = &self.shared.catalog;
+        catalog.set(set).fields.iter().map(|f| vec![catalog.item(f.item).name.clone()]).collect()
+    }
+
+    fn note(&mut self, name: &str) -> StoreResult<Option<String>> {
+        self.view(|contents| contents.notes.get(name).cloned())
+    }
+
+    fn notes(&mut self, prefix: &str) -> StoreResult<Vec<(String, String)>> {
+        self.view(|contents| {
+            let notes = contents.notes.iter().filter(|(name, _)| name.starts_with(prefix));
+            notes.map(|(name, text)| (name.clone(), text.clone())).collect()
+        })
+    }
+
+    fn fetch(
+        &mut self,
+        set: SetNumber,
+        seek: Seek<'_>,
+        links: Option<usize>,
+        limit: usize,
+        out: &mut Entries,
+    ) -> StoreResult<()> {
+        self.table(set, |set, table| table.fetch(set, seek, links, limit, out))
+    }
+
+    fn candidates(
+        &mut self,
+        set: SetNumber,
+        _: &Selection,
+        each: &mut dyn FnMut(RecordNumber, &[u8]),
+    ) -> StoreResult<()> {
+        self.table(set, |_, table| table.rows.iter().for_each(|(&at, row)| each(at, &row.entry)))
+    }
+
+    fn head(&mut self, chain: Chain<'_>) -> StoreResult<Option<ChainHead>> {
+        let master = self.shared.catalog.set(chain.set).paths[chain.path].master;
+        self.view(|contents| {
+            match contents.tables[chain.set.index()].chains[chain.path].get(chain.key) {
+                Some(index) => Some(ChainHead {
+                    count: index.links.len() as u32,
+                    first: index.links.first().copied(),
+                    last: index.links.last().copied(),
+                }),
+                None => {
+                    let keys = &contents.tables[master.index()].by_key;
+                    keys.contains_key(chain.key).then(ChainHead::default)
+                }
+            }
+        })
+    }
+
+    fn space(&mut self, set: SetNumber) -> StoreResult<Space> {
+        self.table(set, |_, table| Space {
+            entries: table.rows.len() as u32,
+            capacity: table.header.capacity,
+            high_water: table.header.high_water,
+            freed: table.delete_chain.last_key_value().map(|(_, &record)| record),
+        })
+    }
+
+    fn role(&mut self, set: SetNumber, record: RecordNumber) -> StoreResult<Option<Role>> {
+        self.table(set, |_, table| table.rows.get(&record)?.role)
+    }
+
+    fn secondary(
+        &mut self,
+        set: SetNumber,
+        home: RecordNumber,
+        direction: Direction,
+    ) -> StoreResult<Option<(RecordNumber, i64)>> {
+        self.table(set, |_, table| table.secondary(home, None, direction))
+    }
+
+    fn first_free(
+        &mut self,
+        set: SetNumber,
+        first: RecordNumber,
+        last: RecordNumber,
+    ) -> StoreResult<Option<RecordNumber>> {
+        self.table(set, |_, table| Some(table.occupied.gap_from(first)).filter(|&at| at <= last))
+    }
+
+    fn ranked(
+        &mut self,
+        chain: Chain<'_>,
+        from: Rank<'_>,
+        direction: Direction,
+        limit: usize,
+    ) -> StoreResult<Vec<Ranked>> {
+        self.table(chain.set, |set, table| table.ranked(set, chain, from, direction, limit))
+    }
+
+    fn begin(&mut self, _: Span) -> StoreResult<()> {
+        self.touched = Some(Touched::default());
+        Ok(())
+    }
+
+    fn apply(&mut self, change: &Change) -> StoreResult<()> {
+        let Shared { catalog, copies, .. } = &*self.shared;
+        self.touched
+            .as_mut()
+            .and_then(|touched| lock(copies).working.apply(catalog, change, touched))
+            .ok_or_else(|| {
+                StoreError::new(StoreErrorKind::Failed, "a change does not fit the memory store")
+            })
+    }
+
+    fn commit(&mut self) -> StoreResult<()> {
+        if let Some(touched) = self.touched.take() {
+            let Copies { committed, working } = &mut *lock(&self.shared.copies);
+            committed.follow(working, &self.shared.catalog, touched);
+        }
+        Ok(())
+    }
+
+    fn prepare(&mut self, note: &str) -> StoreResult<()> {
+        self.rollback()?;
+        self.begin(Span::Call)?;
+        self.apply(&Change::Note { name: PREPARED_NOTE.into(), text: Some(note.into()) })?;
+        self.commit()
+    }
+
+    fn rollback(&mut self) -> StoreResult<()> {
+        if let Some(touched) = self.touched.take() {
+            let Copies { committed, working } = &mut *lock(&self.shared.copies);
+            working.follow(committed, &self.shared.catalog, touched);
+        }
+        Ok(())
+    }
+
+    fn sync(&mut self) -> StoreResult<()> {
+        Ok(())
+    }
+
+    fn purge(self: Box<Self>) -> StoreResult<()> {
+        lock(&DATABASES).remove(&self.shared.key);
+        Ok(())
+    }
+}
+
+impl Drop for Memory {
+    fn drop(&mut self) {
+        let _ = self.rollback();
+    }
+}

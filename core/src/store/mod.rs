@@ -1,0 +1,166 @@
+//! Where entries are kept. A store knows nothing of status words, user classes or lists, and does
+//! not choose where an entry goes: [`crate::placement`] does, and tells it in [`Change`]s.
+
+mod change;
+mod error;
+mod memory;
+mod read;
+mod url;
+
+use std::sync::Arc;
+
+pub(crate) use change::{ChainSeat, Change, Intent, Relink, Role, Span};
+pub(crate) use error::{StoreError, StoreErrorKind, StoreResult};
+pub(crate) use read::{
+    Appetite, Chain, ChainHead, Direction, Entries, KeyRange, Link, Place, Rank, Ranked,
+    RecordNumber, Seek, Space,
+};
+pub(crate) use url::{Connect, StoreUrl, Venue};
+
+use crate::condition::Selection;
+use crate::schema::{Catalog, SetNumber};
+
+/// The note that stands while a two-phase commit has yet to apply its changes here. Nobody may
+/// write in the meantime, plain SQL included.
+pub(crate) const PREPARED_NOTE: &str = "prepared";
+
+/// The note that lets plain SQL add entries beyond a set's maximum capacity.
+pub(crate) const GROW_NOTE: &str = "grow";
+
+/// One open's connection to one database.
+///
+/// **Bytes.** Entries and keys are whole and big-endian, and come back exactly as they went in.
+/// Two keys are the same only if their bytes are.
+///
+/// **Visibility.** Outside a transaction each method sees what is committed at that moment, and
+/// never waits for a writer. Inside one it also sees the transaction's own changes, which nobody
+/// else does.
+///
+/// **Durability.** Once [`commit`](Self::commit) returns, the changes outlive any process; once
+/// [`sync`](Self::sync) returns, a loss of power too. Either way a transaction is kept whole or
+/// not at all.
+///
+/// **Cost.** No method costs more than an index lookup for each entry that it returns or changes.
+///
+/// **Latency.** A read is one method call, and so one round trip to a server. A write announces
+/// itself with [`expect`](Self::expect), asks its questions, and only then makes its changes, so a
+/// server can answer all the questions in one round trip and send all the changes with the commit.
+pub(crate) trait Store: Send {
+    /// The database's structure.
+    fn catalog(&self) -> &Arc<Catalog>;
+
+    /// Where the database is, in a form that another process can open.
+    fn url(&self) -> StoreUrl;
+
+    /// Where the opens of this database meet. Equal venues mean the same database.
+    fn venue(&self) -> Venue;
+
+    /// How far it pays to read ahead; `None` if a read costs too little to bother.
+    fn appetite(&self) -> Option<Appetite>;
+
+    /// Whether this connection acts for the database's creator.
+    fn is_creator(&self) -> bool;
+
+    /// Whether the database that was opened is still there, and has not been purged since.
+    fn exists(&mut self) -> StoreResult<bool>;
+
+    /// The SQL statements run on this connection, and how many of them are kept prepared.
+    fn statement_counts(&self) -> (u64, usize);
+
+    /// A set's SQL column names: one list for each field, holding one name for each sub-item.
+    fn column_names(&self, set: SetNumber) -> Vec<Vec<String>>;
+
+    /// A named text kept with the database: settings, password hashes, a commit's progress.
+    fn note(&mut self, name: &str) -> StoreResult<Option<String>>;
+
+    /// Every note whose name starts with `prefix`, as (name, text).
+    fn notes(&mut self, prefix: &str) -> StoreResult<Vec<(String, String)>>;
+
+    /// Replaces the contents of `out` with the first `limit` entries that `seek` leads to.
+    ///
+    /// With `links`, each [`Place`] has its neighbours: on the path of that index for a detail,
+    /// among its synonyms for a master, where the index means nothing. It may return fewer than
+    /// `limit`, but returns none only if there is none: an entry that cannot be read ends the
+    /// batch, and is an error only when it comes first.
+    fn fetch(
+        &mut self,
+        set: SetNumber,
+        seek: Seek<'_>,
+        links: Option<usize>,
+        limit: usize,
+        out: &mut Entries,
+    ) -> StoreResult<()>;
+
+    /// Shows `each` at least the entries that `selection` matches, once each, in any order.
+    fn candidates(
+        &mut self,
+        set: SetNumber,
+        selection: &Selection,
+        each: &mut dyn FnMut(RecordNumber, &[u8]),
+    ) -> StoreResult<()>;
+
+    /// A chain's count and ends; `None` if the path's master has no such key.
+    fn head(&mut self, chain: Chain<'_>) -> StoreResult<Option<ChainHead>>;
+
+    /// How full a set is, and which records are to be had.
+    fn space(&mut self, set: SetNumber) -> StoreResult<Space>;
+
+    /// What the entry in a master's record is to its synonyms; `None` if the record is empty.
+    fn role(&mut self, set: SetNumber, record: RecordNumber) -> StoreResult<Option<Role>>;
+
+    /// The secondary of `home` with the lowest turn (forward) or the highest (backward), as its
+    /// record and its turn.
+    fn secondary(
+        &mut self,
+        set: SetNumber,
+        home: RecordNumber,
+        direction: Direction,
+    ) -> StoreResult<Option<(RecordNumber, i64)>>;
+
+    /// The lowest empty record of a master from `first` to `last`, both in its hash area.
+    fn first_free(
+        &mut self,
+        set: SetNumber,
+        first: RecordNumber,
+        last: RecordNumber,
+    ) -> StoreResult<Option<RecordNumber>>;
+
+    /// The `limit` entries of a sorted chain that are nearest to `from` in [`Rank`] order, on the
+    /// given side of it, nearest first.
+    fn ranked(
+        &mut self,
+        chain: Chain<'_>,
+        from: Rank<'_>,
+        direction: Direction,
+        limit: usize,
+    ) -> StoreResult<Vec<Ranked>>;
+
+    /// Starts a transaction. On the embedded stores the caller holds the database's write turn, so
+    /// only a plain SQL writer can make this wait, and not for ever.
+    fn begin(&mut self, span: Span) -> StoreResult<()>;
+
+    /// Says which write comes next, so that its questions can be answered together.
+    fn expect(&mut self, _intent: Intent<'_>) -> StoreResult<()> {
+        Ok(())
+    }
+
+    /// Makes one change within the transaction. The caller has checked that it is valid. After an
+    /// error the transaction can only be rolled back.
+    fn apply(&mut self, change: &Change) -> StoreResult<()>;
+
+    /// Ends the transaction and keeps its changes. After an error they are gone.
+    fn commit(&mut self) -> StoreResult<()>;
+
+    /// Ends a [`Span::TwoPhase`] transaction by committing `note` as the [`PREPARED_NOTE`] in place
+    /// of its changes, with no moment at which another writer could get in.
+    fn prepare(&mut self, note: &str) -> StoreResult<()>;
+
+    /// Ends the transaction, if there is one, and drops its changes.
+    fn rollback(&mut self) -> StoreResult<()>;
+
+    /// Puts everything committed so far beyond the reach of a power loss.
+    fn sync(&mut self) -> StoreResult<()>;
+
+    /// Removes the database. The caller has it to itself.
+    fn purge(self: Box<Self>) -> StoreResult<()>;
+}

@@ -1,0 +1,94 @@
+//! Store URLs, and the way from one to a store.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::{Store, StoreError, StoreErrorKind, StoreResult, memory};
+use crate::schema::Catalog;
+
+/// Where a database is kept.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum StoreUrl {
+    /// `memory:`, or `memory:LABEL` for a store apart from the others in the process.
+    Memory(String),
+    /// `sqlite:PATH`: a file that holds one database, or a folder with a `NAME.db` for each.
+    Sqlite(PathBuf),
+}
+
+/// Where the opens of one database keep their locks.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Venue {
+    /// In this process, under a number that no other database ever has.
+    Process(u64),
+    /// Beside this database file, whose path is canonical.
+    #[cfg_attr(not(feature = "sqlite"), allow(dead_code))]
+    File(PathBuf),
+}
+
+/// How to connect.
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(not(feature = "sqlite"), allow(dead_code))]
+pub(crate) struct Connect {
+    /// Whether every commit must survive a power loss.
+    pub always_sync: bool,
+    /// How long to wait for a plain SQL writer.
+    pub busy_limit: Duration,
+}
+
+impl StoreUrl {
+    /// Reads a URL. A relative path starts from `folder`.
+    pub fn parse(text: &str, folder: &Path) -> StoreResult<Self> {
+        // Only the scheme is ever quoted back: the rest may hold a password.
+        let bad = |problem: String| {
+            let message = format!("{problem}; write memory: or sqlite:PATH");
+            StoreError::new(StoreErrorKind::BadUrl, message)
+        };
+        let scheme_of =
+            |(scheme, _): &(&str, &str)| scheme.bytes().all(|b| b.is_ascii_alphabetic());
+        let Some((scheme, rest)) = text.split_once(':').filter(scheme_of) else {
+            return Err(bad("the store URL has no scheme".into()));
+        };
+        match scheme.to_ascii_lowercase().as_str() {
+            "memory" => Ok(Self::Memory(rest.into())),
+            "sqlite" if rest.is_empty() => Err(bad("the store URL has no path".into())),
+            "sqlite" => Ok(Self::Sqlite(folder.join(rest.strip_prefix("//").unwrap_or(rest)))),
+            _ => Err(bad(format!("there is no store called {scheme}"))),
+        }
+    }
+
+    /// Makes the database `name`, empty, with these notes. A failure leaves nothing behind.
+    pub fn create(
+        &self,
+        name: &str,
+        catalog: &Arc<Catalog>,
+        notes: &[(String, String)],
+    ) -> StoreResult<()> {
+        match self {
+            Self::Memory(label) => memory::create(label, name, catalog, notes),
+            Self::Sqlite(_) => Err(Self::not_built("SQLite")),
+        }
+    }
+
+    /// Connects to the database `name`.
+    pub fn open(&self, name: &str, _connect: Connect) -> StoreResult<Box<dyn Store>> {
+        match self {
+            Self::Memory(label) => memory::open(label, name),
+            Self::Sqlite(_) => Err(Self::not_built("SQLite")),
+        }
+    }
+
+    fn not_built(engine: &str) -> StoreError {
+        StoreError::new(StoreErrorKind::BadUrl, format!("this build has no {engine} store"))
+    }
+}
+
+impl fmt::Display for StoreUrl {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Memory(label) => write!(f, "memory:{label}"),
+            Self::Sqlite(path) => write!(f, "sqlite:{}", path.display()),
+        }
+    }
+}
