@@ -59,7 +59,7 @@ impl Compilation {
 
 /// Compiles the bytes of a schema file. Whatever is wrong with them is in the diagnostics.
 pub fn compile(source: &[u8], options: &CompileOptions) -> Compilation {
-    let (mut source, mut reading) = match Source::read(source) {
+    let (mut source, mut reading) = match Source::read(source, options.charset) {
         Ok(source) => {
             let reading = read_within_margin(&source, options);
             (source, reading)

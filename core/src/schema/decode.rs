@@ -1,27 +1,34 @@
 //! From a file's bytes to its records, whatever the encoding and the line ends.
 
 use super::limits::COLUMNS;
+use crate::value::Charset;
 
 /// The record lengths of HP editor files: numbered and unnumbered.
 const RECORD_LENGTHS: [usize; 2] = [80, COLUMNS];
 
-/// Decodes UTF-8 and UTF-16, with or without a mark. Anything else is taken to be 8-bit text.
-pub(super) fn text(bytes: &[u8]) -> String {
+/// Decodes UTF-8 and UTF-16, with or without a mark. Anything else is taken to be in
+/// `charset`; a wrong guess can only change how a comment or a title is shown.
+pub(super) fn text(bytes: &[u8], charset: Charset) -> String {
     match bytes {
-        [0xEF, 0xBB, 0xBF, rest @ ..] => narrow(rest),
+        [0xEF, 0xBB, 0xBF, rest @ ..] => narrow(rest, charset),
         [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes),
         [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes),
         _ if mostly_ascii_pairs(bytes, u16::from_le_bytes) => utf16(bytes, u16::from_le_bytes),
         _ if mostly_ascii_pairs(bytes, u16::from_be_bytes) => utf16(bytes, u16::from_be_bytes),
-        _ => narrow(bytes),
+        _ => narrow(bytes, charset),
     }
 }
 
-fn narrow(bytes: &[u8]) -> String {
-    match str::from_utf8(bytes) {
-        Ok(text) => text.to_owned(),
-        Err(_) => bytes.iter().copied().map(char::from).collect(),
+fn narrow(bytes: &[u8], charset: Charset) -> String {
+    if let Ok(text) = str::from_utf8(bytes) {
+        return text.to_owned();
     }
+    let character = |byte: u8| charset.decode(&[byte]).ok()?.chars().next();
+    let table: Vec<Option<char>> = (0..=u8::MAX).map(character).collect();
+    bytes
+        .iter()
+        .map(|byte| table[usize::from(*byte)].unwrap_or(char::REPLACEMENT_CHARACTER))
+        .collect()
 }
 
 fn units(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> impl Iterator<Item = u16> {

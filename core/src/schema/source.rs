@@ -2,6 +2,7 @@
 
 use super::decode;
 use super::limits::{COLUMNS, LINE_LENGTH, LINES, MAX_SOURCE_BYTES};
+use crate::value::Charset;
 
 /// A run of characters in a [`Source`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -36,11 +37,11 @@ pub(super) struct Source {
 
 impl Source {
     /// Reads a file. The error says which limit on size it passes.
-    pub fn read(bytes: &[u8]) -> Result<Self, String> {
+    pub fn read(bytes: &[u8], charset: Charset) -> Result<Self, String> {
         if bytes.len() > MAX_SOURCE_BYTES {
             return Err(format!("a schema file holds at most {} MiB", MAX_SOURCE_BYTES >> 20));
         }
-        let text = decode::with_line_feeds(&decode::text(bytes));
+        let text = decode::with_line_feeds(&decode::text(bytes, charset));
         if text.lines().nth(LINES).is_some() {
             return Err(format!("a schema file holds at most {LINES} lines"));
         }

@@ -1,0 +1,3 @@
+//! The schema compiler, through its public interface.
+
+mod properties;
