@@ -1,3 +1,7 @@
 //! The `openturbo` command.
 
-fn main() {}
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    ExitCode::from(openturbo_cli::run(std::env::args_os()))
+}
