@@ -21,8 +21,10 @@ const NAMES: [(&str, usize, usize); 11] = [
     ("OLD", 6, 0),
 ];
 
+type Row = (&'static [u8], i16, u16, f32, [u8; 2], &'static [u8]);
+
 /// Records 1 to 5. COST is written in hexadecimal, and record 5's is malformed.
-const ROWS: [(&[u8], i16, u16, f32, [u8; 2], &[u8]); 5] = [
+const ROWS: [Row; 5] = [
     (b"AX1   ", 10, 0x010C, 0.1, *b"12", b"50%_"),
     (b"AX22  ", -2, 0x010F, -0.0, *b"21", b"IT'S"),
     (b"BX    ", 2, 0x005D, 2.5, *b"13", b"BX  "),
