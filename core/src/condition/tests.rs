@@ -1,12 +1,15 @@
+use std::sync::LazyLock;
+
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 
 use super::*;
-use crate::schema::{Capacity, ClassLists, Field, ItemNumber, Set, SetKind, SetNumber};
-use crate::value::{Charset, Format, ItemType};
+use crate::schema::{Schema, Set};
+use crate::value::Charset;
 
+/// SALARY is hidden.
 const NAMES: [(&str, usize, usize); 11] = [
     ("PART_NO", 0, 0),
     ("PART-NO", 0, 0),
@@ -32,46 +35,31 @@ const ROWS: [Row; 5] = [
     (b"AX\0\0\0\0", 10, 0xFFFF, 1e30, *b"99", b"\0\0\0\0"),
 ];
 
-fn parts() -> Set {
-    use ItemType::{E, I, P, R, X, Z};
-    let formats = [(1, X, 6), (1, I, 1), (1, P, 4), (1, E, 2), (2, Z, 1), (1, X, 4), (1, R, 1)];
-    let mut fields: Vec<Field> = Vec::new();
-    for (index, (count, kind, length)) in formats.into_iter().enumerate() {
-        let (item, format) = (ItemNumber::from_index(index), Format::new(count, kind, length));
-        fields.push(Field { item, format, offset: fields.last().map_or(0, |f| f.range().end) });
-    }
-    Set {
-        number: SetNumber::from_index(0),
-        name: "PARTS".into(),
-        kind: SetKind::Detail,
-        classes: ClassLists::ABSENT,
-        fields,
-        key: None,
-        indexed: false,
-        details: Vec::new(),
-        paths: Vec::new(),
-        primary_path: None,
-        capacity: Capacity { maximum: 9, initial: 9, increment: 0, percent: 0 },
-        blocking_factor: 1,
-        device: None,
-    }
-}
+static PARTS: LazyLock<Set> = LazyLock::new(|| {
+    let text = "BEGIN DATABASE STORE; PASSWORDS:
+        ITEMS: PART-NO, X6; QTY, I1; COST, P4; WEIGHT, E2;
+            BIN, 2Z1; DESC, X4; OLD, R1; SALARY, I1;
+        SETS: NAME: PARTS, DETAIL;
+            ENTRY: PART-NO, QTY, COST, WEIGHT, BIN, DESC, OLD, SALARY;
+            CAPACITY: 9;
+        END.";
+    Schema::parse(text).unwrap().catalog().sets[0].clone()
+});
 
 fn parsed(text: &[u8], grammar: Grammar) -> Result<Selection, ParseError> {
     let columns = NAMES.map(|(name, field, sub_item)| (name, Column { field, sub_item }));
-    parse(text, grammar, &columns, &parts())
+    parse(text, grammar, &columns, &PARTS)
 }
 
 fn records(selection: &Selection) -> Vec<u32> {
-    let set = parts();
     let entries = ROWS.map(|(part, qty, cost, weight, bin, desc)| {
         let numbers = [&qty.to_be_bytes()[..], &cost.to_be_bytes(), &weight.to_be_bytes()].concat();
-        [part, &numbers, &bin, desc, &[0, 0]].concat()
+        [part, &numbers, &bin, desc, &[0; 4]].concat()
     });
     let entry = |record: u32| &entries[record as usize - 1];
     let mut found: Vec<_> =
-        (1..=5).rev().filter(|&r| selection.matches(&set, r, entry(r))).collect();
-    found.sort_by_key(|&record| selection.sort_key(&set, record, entry(record)));
+        (1..=5).rev().filter(|&r| selection.matches(&PARTS, r, entry(r))).collect();
+    found.sort_by_key(|&record| selection.sort_key(&PARTS, record, entry(record)));
     found
 }
 

@@ -1,7 +1,13 @@
 //! The status array: ten halfwords that every intrinsic answers with.
 
+mod array;
 mod condition;
+mod explain;
 mod failure;
+mod messages;
+#[cfg(test)]
+mod tests;
+mod texts;
 
 use std::sync::Arc;
 
