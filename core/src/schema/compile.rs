@@ -4,7 +4,7 @@ use super::commands::Commands;
 use super::compiled::Schema;
 use super::diagnostic::{Diagnostic, Finding, Report, SchemaError, Severity};
 use super::options::CompileOptions;
-use super::prepare::{Prepared, is_job_line, prepare};
+use super::prepare::{Prepared, Rules, is_job_line, prepare};
 use super::source::{Source, Span};
 use super::{listing, parser, resolve};
 
@@ -96,10 +96,24 @@ struct Reading {
     secrets: Vec<Span>,
     /// The offset at which the schema ends.
     end: usize,
+    has_run_on: bool,
 }
 
+/// Reads the source. If a forgotten `>>` explains its errors, that is the error to report.
 fn read(source: &Source, options: &CompileOptions, long_lines: bool) -> Reading {
-    let Prepared { text, commands, mut secrets, report: early } = prepare(source, long_lines);
+    let first = read_by(Rules { long_lines, refuse_run_on: false }, source, options);
+    if !first.has_run_on {
+        return first;
+    }
+    let second = read_by(Rules { long_lines, refuse_run_on: true }, source, options);
+    let secrets = [first.secrets.as_slice(), &second.secrets].concat();
+    let is_explained = (1..=first.report.errors).contains(&second.report.errors);
+    Reading { secrets, ..if is_explained { second } else { first } }
+}
+
+fn read_by(rules: Rules, source: &Source, options: &CompileOptions) -> Reading {
+    let Prepared { text, commands, mut secrets, report: early, has_run_on, .. } =
+        prepare(source, rules);
     let mut report = Report::default();
     let mut syntax = parser::parse(&text, &mut report);
     let is_closed = text.get(syntax.end.end.saturating_sub(1)) == Some(&'.');
@@ -117,7 +131,7 @@ fn read(source: &Source, options: &CompileOptions, long_lines: bool) -> Reading 
             .map_err(|help| report.error(place, "BAD REAL FORMAT OPTION", help))
             .ok()
     });
-    Reading { schema, report, commands, secrets, end }
+    Reading { schema, report, commands, secrets, end, has_run_on }
 }
 
 /// Cuts lines at column 72 as HP does, but only if reading them whole gives no other schema.

@@ -35,3 +35,6 @@ pub use diagnostic::{Diagnostic, SchemaError, Severity};
 pub use limits::MAX_SOURCE_BYTES;
 pub use options::CompileOptions;
 pub use summary::{Summary, SummaryRow};
+
+#[cfg(test)]
+mod tests;

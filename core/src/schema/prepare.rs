@@ -14,27 +14,41 @@ pub(super) struct Prepared {
     pub secrets: Vec<Span>,
     /// Faults anywhere in the text; those after `END.` are for the caller to drop.
     pub report: Report,
+    /// Whether a comment holds the start of another on a later line, as if its `>>` were missing.
+    pub has_run_on: bool,
+    rules: Rules,
 }
 
-/// Prepares `source`, reading its lines whole or only to column 72.
-pub(super) fn prepare(source: &Source, long_lines: bool) -> Prepared {
+/// The ways to read a text that can be read in more than one.
+#[derive(Clone, Copy)]
+pub(super) struct Rules {
+    /// Read past column 72.
+    pub long_lines: bool,
+    /// Take a comment that runs into another to be unclosed.
+    pub refuse_run_on: bool,
+}
+
+pub(super) fn prepare(source: &Source, rules: Rules) -> Prepared {
     let mut prepared = Prepared {
         text: source.text.clone(),
         commands: Commands::default(),
         secrets: source.lines.iter().flat_map(|line| job_secrets(source, *line)).collect(),
         report: Report::default(),
+        has_run_on: false,
+        rules,
     };
-    if !long_lines {
+    if !rules.long_lines {
         source.overhangs().for_each(|overhang| prepared.blank(overhang));
     }
     let first = prepared.skip_job_lines(&source.lines);
-    let last_close = prepared.text.windows(2).rposition(|pair| pair == ['>', '>']);
+    let closes = prepared.text.windows(2).enumerate().filter(|(_, pair)| *pair == ['>', '>']);
+    let closes: Vec<usize> = closes.map(|(offset, _)| offset).collect();
     let mut lines = &source.lines[first..];
     while let [line, ..] = lines {
         let used = if prepared.is_command(*line) {
             prepared.command(lines)
         } else {
-            prepared.comments(*line, last_close);
+            prepared.comments(*line, &closes);
             1
         };
         lines = &lines[used..];
@@ -141,15 +155,19 @@ impl Prepared {
     }
 
     /// Blanks the comments that start on `line`, to wherever they end.
-    fn comments(&mut self, line: Span, last_close: Option<usize>) {
+    fn comments(&mut self, line: Span, closes: &[usize]) {
         let mut from = line.start;
         while let Some(open) = self.find(['<', '<'], from, line.end) {
-            let close = self.find(['>', '>'], open + 2, last_close.map_or(0, |at| at + 2));
+            let close = closes.get(closes.partition_point(|close| *close < open + 2)).copied();
+            let runs_on =
+                close.is_some_and(|close| self.find(['<', '<'], line.end, close).is_some());
+            self.has_run_on |= runs_on;
+            let close = close.filter(|_| !(runs_on && self.rules.refuse_run_on));
             let opening = Span::new(open, open + 2);
             from = close.map_or(line.end, |at| at + 2);
             if close.is_none() {
                 self.report.error(opening, "COMMENT IS NOT CLOSED", "end the comment with >>");
-            } else if self.find(['<', '<'], line.end, from).is_some() {
+            } else if runs_on {
                 let help = "everything up to the next >> is ignored; \
                             if this comment should end sooner, close it with >>";
                 self.report.warn(opening, "COMMENT RUNS INTO ANOTHER COMMENT", help);

@@ -98,5 +98,7 @@ impl Source {
 
 fn before_line_number(line: &str) -> Option<&str> {
     let (text, tail) = line.split_at(line.char_indices().nth(COLUMNS)?.0);
-    decode::is_line_number(tail).then_some(text)
+    // Fewer than 8 digits that touch the text are the rest of a number or a name.
+    let stands_apart = tail.trim().len() == 8 || text.ends_with(' ') || tail.starts_with(' ');
+    (stands_apart && decode::is_line_number(tail)).then_some(text)
 }

@@ -24,7 +24,7 @@ impl Parser<'_> {
                 self.expected(Heading::Begin, first);
                 return true;
             }
-            self.cursor.skip();
+            self.skip();
             skipped = true;
         }
         if skipped {

@@ -22,11 +22,14 @@ fn at_format(mut ahead: Cursor) -> bool {
     is_type && (ahead.at(|c| c == ';' || c == '(') || ahead.on_new_line())
 }
 
+/// Whether the next statement has the shape of an item.
+pub(super) fn at_item(mut ahead: Cursor) -> bool {
+    ahead.word().is_some() && ahead.eat(',') && at_format(ahead)
+}
+
 impl Parser<'_> {
-    /// Whether the next statement has the shape of an item.
     pub(super) fn at_item(&self) -> bool {
-        let mut ahead = self.cursor;
-        ahead.word().is_some() && ahead.eat(',') && at_format(ahead)
+        at_item(self.cursor)
     }
 
     /// Reads `name, [count] type [length] [(read/write)];`

@@ -97,9 +97,13 @@ pub(super) fn parse(text: &[char], report: &mut Report) -> SchemaSyntax {
         parser.statements();
     } else {
         parser.schema.lost_sets = true;
-        parser.schema.end = Span::at(parser.cursor.fault().start.min(Cursor::new(text).offset));
+        parser.schema.end = Cursor::new(text).next_span();
     }
     parser.schema
+}
+
+fn at_heading(mut ahead: Cursor) -> bool {
+    ahead.word().is_some_and(|word| Heading::spelled(&word.text).is_some()) && ahead.eat(':')
 }
 
 impl Parser<'_> {
@@ -181,14 +185,19 @@ impl Parser<'_> {
     }
 
     fn at_heading(&self) -> bool {
-        let mut ahead = self.cursor;
-        ahead.word().is_some_and(|word| Heading::spelled(&word.text).is_some()) && ahead.eat(':')
+        at_heading(self.cursor)
     }
 
     /// Takes a heading, even a misspelled one or one without its colon.
     fn heading(&mut self) -> Option<(Heading, Span)> {
         let mut ahead = self.cursor;
-        let word = ahead.letters()?;
+        let Some(word) = ahead.letters() else {
+            let (heading, span) = (self.place.next(), self.cursor.next_span());
+            return self.cursor.eat(':').then(|| {
+                self.expected(heading, span);
+                (heading, span)
+            });
+        };
         let stands_alone = ahead.offset > ahead.previous_end || ahead.at(|c| c == ';');
         let has_colon = ahead.eat(':');
         let spelled = Heading::spelled(&word.text);
@@ -196,7 +205,9 @@ impl Parser<'_> {
             Some(heading) if has_colon => heading,
             None if has_colon => match nearest(&word.text, HEADINGS.map(|(name, _)| name)) {
                 Some(name) => Heading::spelled(name)?,
-                None if matches!(self.place, Heading::Passwords | Heading::Items) => return None,
+                // A colon after a name here may stand for a comma, or be part of a password.
+                None if self.place == Heading::Passwords && !items::at_item(ahead) => return None,
+                None if self.place == Heading::Items && !at_heading(ahead) => return None,
                 None => self.place.next(),
             },
             Some(heading)
@@ -284,7 +295,17 @@ impl Parser<'_> {
             if self.at_heading() || self.at_end() || (starts_item && self.at_item()) {
                 break;
             }
-            self.cursor.skip();
+            self.skip();
+        }
+    }
+
+    /// Skips a word. Before the password part, what looks like a password is skipped and masked.
+    fn skip(&mut self) {
+        let may_be_secret = self.place == Heading::Begin && self.at_password();
+        self.cursor.skip();
+        if may_be_secret && !self.cursor.on_new_line() && !self.at_heading() {
+            let secret = self.cursor.take(|c| c != ';' && c != '\n');
+            self.schema.secrets.extend(secret.map(|word| word.span));
         }
     }
 
@@ -339,11 +360,11 @@ impl Parser<'_> {
         }
         loop {
             let Some(class) = self.cursor.number() else { return self.fail(message, FORM) };
-            if class.value <= limits::CLASS {
-                classes |= 1 << class.value;
-            } else {
-                self.report.error(class.span, message, "use a class from 0 to 63");
+            if class.value > limits::CLASS {
+                self.report.error(class.span, message, format!("use classes from 0 to 63; {FORM}"));
+                return Err(Lost);
             }
+            classes |= 1 << class.value;
             if !self.cursor.eat(',') {
                 return self.require(close, message, FORM).map(|()| classes);
             }

@@ -146,6 +146,9 @@ impl Parser<'_> {
             let help = "write an item's name here; the last item is followed by ; and no comma";
             return self.fail(super::items::BAD_NAME, help);
         };
+        if self.cursor.at(|c| c == ')' || c == '!') {
+            return self.fail(BAD_SEPARATOR, "a path or a path count starts with ( after the item");
+        }
         let link = if self.cursor.eat('(') { Some(self.link()?) } else { None };
         Ok(FieldSyntax { name, link })
     }

@@ -59,7 +59,8 @@ impl Resolver<'_> {
     }
 
     fn undefined_item(&mut self, name: &Word) {
-        if !self.syntax.lost_items && !self.report.is_full() {
+        let is_new = self.undefined_items.insert(name.text.clone());
+        if is_new && !self.syntax.lost_items && !self.report.is_full() {
             let items = self.syntax.items.iter().take(limits::ITEMS).map(|item| &item.name);
             let help = undefined(name, items, "define it in the ITEMS: part");
             self.report.error(name.span, "UNDEFINED ITEM REFERENCED", help);
@@ -156,8 +157,7 @@ impl Resolver<'_> {
                 let help = "keep the ! on one path only";
                 self.report.error(*mark, "MORE THAN ONE PRIMARY MASTER", help);
             }
-            let is_within_limits = search < limits::FIELDS;
-            let sort = sort.as_ref().filter(|_| is_within_limits);
+            let sort = sort.as_ref().filter(|_| path < limits::DETAIL_PATHS);
             let sort = sort.and_then(|sort| self.sort_item(set, field, sort));
             let item = self.simple_item(&field.name);
             match self.master(index, master) {
@@ -180,7 +180,8 @@ impl Resolver<'_> {
     fn master(&mut self, detail: usize, name: &Word) -> Option<usize> {
         const UNDEFINED: &str = "UNDEFINED SET REFERENCED";
         let Some(&index) = self.sets.get(name.text.as_str()) else {
-            if !self.syntax.lost_sets && !self.report.is_full() {
+            let is_new = self.undefined_sets.insert(name.text.clone());
+            if is_new && !self.syntax.lost_sets && !self.report.is_full() {
                 let sets = self.syntax.sets.iter().take(limits::SETS).map(|set| &set.name);
                 let help = undefined(name, sets, "define the master before this detail");
                 self.report.error(name.span, UNDEFINED, help);

@@ -6,7 +6,7 @@
 mod capacity;
 mod entry;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::catalog::{Catalog, Item, ItemNumber, PathEnd, Set, SetKind, SetNumber};
 use super::commands::Commands;
@@ -31,6 +31,9 @@ struct Resolver<'a> {
     report: &'a mut Report,
     items: HashMap<&'a str, usize>,
     sets: HashMap<&'a str, usize>,
+    /// The undefined names that have been reported, since one definition mends all their uses.
+    undefined_items: HashSet<String>,
+    undefined_sets: HashSet<String>,
     /// The format of each item that has a sound one.
     formats: Vec<Option<Format>>,
     /// One for each set so far; a detail's is empty.
@@ -56,6 +59,8 @@ pub(super) fn resolve(
         report,
         items,
         sets,
+        undefined_items: HashSet::new(),
+        undefined_sets: HashSet::new(),
         formats: Vec::new(),
         masters: Vec::new(),
         lost_paths: syntax.lost_sets,

@@ -1,11 +1,96 @@
 //! What holds for every schema, and for every damaged one.
 
-use openturbo_core::schema::Schema;
+use openturbo_core::schema::{CompileOptions, Schema, compile};
+use proptest::collection::vec;
 use proptest::prelude::*;
+use proptest::sample::{Index, select};
 
 use crate::random_schema::schema_text;
 
+const PIECES: &[&str] = &[
+    "",
+    "",
+    " ",
+    "\n",
+    "\r",
+    "\0",
+    ";",
+    ",",
+    ":",
+    "(",
+    ")",
+    "/",
+    "!",
+    "%",
+    ".",
+    "<<",
+    ">>",
+    "é",
+    "\"",
+    "&\n",
+    "\n$",
+    "\n$PAGE ",
+    "\n$CONTROL ERRORS=0\n",
+    "\n!",
+    "0",
+    "1",
+    "255",
+    "2147483647",
+    "99999999999999999999",
+    "END.",
+    "END",
+    "N:",
+    "E:",
+    "C:",
+    "ITEMS:",
+    "SETS:",
+    "PASSWORDS:",
+    "BEGIN DATABASE",
+    "KEY-0",
+    "MASTER-0",
+    "                                                                      ",
+];
+
+/// A valid schema in which a few runs of bytes have been replaced, and whose end may be cut off.
+fn damaged_schema() -> impl Strategy<Value = Vec<u8>> {
+    let piece = prop_oneof![
+        5 => select(PIECES).prop_map(|piece| piece.as_bytes().to_vec()),
+        1 => vec(any::<u8>(), 0..4),
+    ];
+    let edits = vec((any::<Index>(), prop_oneof![0..2usize, 0..30usize], piece), 1..5);
+    (schema_text(), edits, prop::option::weighted(0.1, any::<Index>())).prop_map(
+        |(text, edits, cut)| {
+            let mut bytes = text.into_bytes();
+            for (place, length, piece) in edits {
+                let start = place.index(bytes.len());
+                bytes.splice(start..bytes.len().min(start + length), piece);
+            }
+            bytes.truncate(cut.map_or(bytes.len(), |cut| cut.index(bytes.len())));
+            bytes
+        },
+    )
+}
+
 proptest! {
+    #[test]
+    fn a_damaged_schema_compiles_or_says_where_it_is_wrong(
+        bytes in prop_oneof![9 => damaged_schema(), 1 => vec(any::<u8>(), 0..400)],
+        long_lines: bool,
+    ) {
+        let compilation = compile(&bytes, &CompileOptions::default().long_lines(long_lines));
+        for found in compilation.diagnostics() {
+            prop_assert!(found.source_line.get(found.span.clone()).is_some());
+            prop_assert!(!found.help.is_empty());
+            prop_assert!(!found.to_string().chars().any(|c| c.is_control() && c != '\n'));
+        }
+        let has_error = compilation.diagnostics().iter().any(|found| found.is_error());
+        prop_assert_eq!(compilation.schema().is_none(), has_error);
+        if let Some(schema) = compilation.schema() {
+            let again = Schema::parse(&schema.catalog().to_schema_text()).unwrap();
+            prop_assert_eq!(again.catalog(), schema.catalog());
+        }
+    }
+
     #[test]
     fn a_catalog_survives_being_written_as_text(text in schema_text()) {
         let schema = Schema::parse(&text).unwrap();
