@@ -5,6 +5,7 @@
 mod condition;
 mod mutex;
 mod param;
+pub mod sample;
 pub mod schema;
 mod status;
 mod store;
