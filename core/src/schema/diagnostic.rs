@@ -136,12 +136,12 @@ pub(super) struct Finding {
 pub(super) struct Report {
     pub findings: Vec<Finding>,
     pub errors: usize,
-    pub warnings: usize,
+    warnings: usize,
 }
 
 impl Report {
     /// One more than `ERRORS=` can allow.
-    pub const KEPT: usize = 1000;
+    const KEPT: usize = 1000;
 
     pub fn error(&mut self, span: Span, message: &'static str, help: impl Into<String>) {
         self.add(Finding { severity: Severity::Error, span, message, help: help.into() });
@@ -162,9 +162,7 @@ impl Report {
         }
     }
 
-    pub fn is_full(&self) -> bool {
-        self.errors >= Self::KEPT
-    }
+    
 }
 
 /// The candidate that `word` is most likely a misspelling of.

@@ -9,6 +9,8 @@ use crate::schema::limits;
 use crate::schema::syntax::{FieldSyntax, Link, Number, SetSyntax, Word};
 
 const BAD_COUNT: &str = "BAD PATH COUNT OR TERMINATOR";
+/// Looking for a similar name is slow, so only this many errors get one.
+const SUGGESTIONS: usize = 50;
 
 #[derive(Default)]
 pub(super) struct Entry {
@@ -60,9 +62,9 @@ impl Resolver<'_> {
 
     fn undefined_item(&mut self, name: &Word) {
         let is_new = self.undefined_items.insert(name.text.clone());
-        if is_new && !self.syntax.lost_items && !self.report.is_full() {
+        if is_new && !self.syntax.lost_items {
             let items = self.syntax.items.iter().take(limits::ITEMS).map(|item| &item.name);
-            let help = undefined(name, items, "define it in the ITEMS: part");
+            let help = self.advise(name, items, "define it in the ITEMS: part");
             self.report.error(name.span, "UNDEFINED ITEM REFERENCED", help);
         }
     }
@@ -181,9 +183,9 @@ impl Resolver<'_> {
         const UNDEFINED: &str = "UNDEFINED SET REFERENCED";
         let Some(&index) = self.sets.get(name.text.as_str()) else {
             let is_new = self.undefined_sets.insert(name.text.clone());
-            if is_new && !self.syntax.lost_sets && !self.report.is_full() {
+            if is_new && !self.syntax.lost_sets {
                 let sets = self.syntax.sets.iter().take(limits::SETS).map(|set| &set.name);
-                let help = undefined(name, sets, "define the master before this detail");
+                let help = self.advise(name, sets, "define the master before this detail");
                 self.report.error(name.span, UNDEFINED, help);
             }
             return None;
@@ -245,20 +247,20 @@ impl Resolver<'_> {
             return None;
         }
         let position = set.fields.iter().position(|field| field.name.text == sort.text);
-        if position.is_none() && set.entry_is_whole && !self.report.is_full() {
+        if position.is_none() && set.entry_is_whole {
             let fields = set.fields.iter().take(limits::FIELDS).map(|field| &field.name);
-            let help = undefined(sort, fields, "add it to this entry, or sort by one of its items");
+            let help = self.advise(sort, fields, "add it to this entry, or sort by one of its items");
             self.report.error(sort.span, "SORT ITEM NOT IN DATA SET", help);
         }
         position
     }
-}
 
-fn undefined<'a>(name: &Word, known: impl Iterator<Item = &'a Word>, advice: &str) -> String {
-    let known =
-        known.map(|word| word.text.as_str()).filter(|text| text.len() <= limits::NAME_LENGTH);
-    match nearest(&name.text, known) {
-        Some(similar) => format!("did you mean {similar}? If not, {advice}"),
-        None => advice.to_owned(),
+    /// Help for a name that is not among `known`.
+    fn advise<'a>(&self, name: &Word, known: impl Iterator<Item = &'a Word>, advice: &str) -> String {
+        let known = known.map(|word| word.text.as_str()).filter(|text| text.len() <= limits::NAME_LENGTH);
+        match (self.report.errors < SUGGESTIONS).then(|| nearest(&name.text, known)).flatten() {
+            Some(similar) => format!("did you mean {similar}? If not, {advice}"),
+            None => advice.to_owned(),
+        }
     }
 }
