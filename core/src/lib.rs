@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 
 mod condition;
+mod locks;
 mod mutex;
 mod param;
 pub mod sample;
@@ -11,5 +12,6 @@ mod status;
 mod store;
 pub mod value;
 
+pub use locks::{AccessMode, Cancel, LockOperator, Owner, Wait};
 pub use param::{Buffer, Param};
 pub use status::{Condition, Intrinsic, Status};

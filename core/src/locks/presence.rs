@@ -1,0 +1,120 @@
+//! The part of an open that the other opens of its process can see.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, Weak};
+
+use super::process::{self, Owner, PerProcess};
+use super::table::{Obstacle, OpenId, Table};
+use super::venue::{self, Seat};
+use crate::mutex::lock;
+use crate::status::{Condition, Failure, Outcome};
+use crate::store::Venue;
+
+static PRESENT: PerProcess<Mutex<Vec<Weak<Presence>>>> = PerProcess::new();
+
+pub(super) struct Presence {
+    pub seat: Box<dyn Seat>,
+    pub open: OpenId,
+    pub venue: Venue,
+    pub has_locks: AtomicBool,
+    pub has_turn: AtomicBool,
+    /// Whether a wait through another open may have left a stall on this one.
+    pub stalled: AtomicBool,
+    given_owner: Option<Owner>,
+    owner: AtomicU64,
+    forks: u32,
+}
+
+impl Presence {
+    pub fn new(venue: &Venue, given_owner: Option<Owner>) -> Outcome<Arc<Self>> {
+        let seat = venue::seat_at(venue)?;
+        let presence = Arc::new(Self {
+            open: seat.open(),
+            seat,
+            venue: venue.clone(),
+            has_locks: false.into(),
+            has_turn: false.into(),
+            stalled: false.into(),
+            given_owner,
+            owner: given_owner.unwrap_or_else(Owner::of_thread).0.into(),
+            forks: process::forks(),
+        });
+        let mut present = lock(PRESENT.get());
+        present.retain(|other| other.strong_count() > 0);
+        present.push(Arc::downgrade(&presence));
+        drop(present);
+        Ok(presence)
+    }
+
+    pub fn is_inherited(&self) -> bool {
+        self.forks != process::forks()
+    }
+
+    /// Makes the calling thread the owner, unless the open was given one.
+    pub fn touch(&self) {
+        let owner = self.given_owner.unwrap_or_else(Owner::of_thread).0;
+        if self.owner.load(Relaxed) != owner {
+            self.owner.store(owner, Relaxed);
+            if self.stalled.swap(false, Relaxed) {
+                // A table that cannot be changed fails the next call that needs it.
+                let _ = self.edit(|table| table.unstall(|stall| stall.open == self.open));
+            }
+        }
+    }
+
+    /// Runs `change` alone with the table. Every use of the table passes here, and a forked child
+    /// gets no further.
+    pub fn edit<T>(&self, change: impl FnOnce(&mut Table) -> T) -> Outcome<T> {
+        if self.is_inherited() {
+            let cause = "the open belongs to the process from which this one was forked";
+            return Err(Failure::from(Condition::BadBase).because(cause));
+        }
+        let (mut change, mut result) = (Some(change), None);
+        self.seat.edit(&mut |table| result = change.take().map(|change| change(table)))?;
+        result.ok_or_else(|| Condition::InternalError.into())
+    }
+
+    /// The first obstacle that `find` names whose process lives. The dead leave the table.
+    pub fn living_obstacle(
+        &self,
+        table: &mut Table,
+        find: impl Fn(&mut Table) -> Option<Obstacle>,
+    ) -> Option<Obstacle> {
+        loop {
+            let obstacle = find(table)?;
+            if self.seat.is_alive(obstacle.open) {
+                return Some(obstacle);
+            }
+            table.leave(obstacle.open);
+        }
+    }
+
+    /// Removes every dead open, and says whether there were any.
+    pub fn sweep(&self, table: &mut Table) -> bool {
+        table.sweep(|open| self.seat.is_alive(open))
+    }
+
+    /// The owner's other opens that hold something, in any database.
+    pub fn siblings(&self) -> Vec<Arc<Self>> {
+        let mut others = self.others();
+        others.retain(|other| {
+            other.owner.load(Relaxed) == self.owner.load(Relaxed)
+                && (other.has_locks.load(Relaxed) || other.has_turn.load(Relaxed))
+        });
+        others
+    }
+
+    /// Whether any open of the process has locks. An owner that was given stands for a process of
+    /// its own, as it does for the users of a script.
+    pub fn process_has_locks(&self) -> bool {
+        let counts =
+            |open: &Self| open.given_owner == self.given_owner && open.has_locks.load(Relaxed);
+        counts(self) || self.others().iter().any(|other| counts(other))
+    }
+
+    fn others(&self) -> Vec<Arc<Self>> {
+        let present = lock(PRESENT.get());
+        let others = present.iter().filter(|other| !std::ptr::eq(other.as_ptr(), self));
+        others.filter_map(Weak::upgrade).collect()
+    }
+}

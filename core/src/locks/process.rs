@@ -1,0 +1,73 @@
+//! This process and its threads, as the lock tables know them.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+pub(super) use platform::{PerProcess, forks, id, program};
+
+use super::table::WaitId;
+
+/// Whoever would have to act for an open's locks to go.
+///
+/// While an owner waits, none of its opens can release anything, and deadlock detection counts on
+/// that. An open's owner is the thread that last used it, unless it is given one. Give each open
+/// its own when one thread serves many users, or when opens pass between threads with locks held.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Owner(pub(super) u64);
+
+impl Owner {
+    /// An owner that differs from every other, and from every thread.
+    #[allow(clippy::new_without_default, reason = "an open's default owner is its thread")]
+    pub fn new() -> Self {
+        static NEXT: AtomicU64 = AtomicU64::new(1);
+        Self(NEXT.fetch_add(1, Relaxed))
+    }
+
+    pub(super) fn of_thread() -> Self {
+        thread_local!(static THREAD: Owner = Owner::new());
+        THREAD.with(|owner| *owner)
+    }
+}
+
+pub(super) fn new_wait_id() -> WaitId {
+    static LATEST: AtomicU64 = AtomicU64::new(0);
+    let now = platform::nanoseconds();
+    LATEST.fetch_max(now, Relaxed);
+    WaitId { began: LATEST.fetch_add(1, Relaxed), process: platform::token() }
+}
+
+/// Where there is one process and no clock.
+mod platform {
+    use std::sync::OnceLock;
+
+    pub struct PerProcess<T>(OnceLock<T>);
+
+    impl<T: Default> PerProcess<T> {
+        pub const fn new() -> Self {
+            Self(OnceLock::new())
+        }
+
+        pub fn get(&self) -> &T {
+            self.0.get_or_init(T::default)
+        }
+    }
+
+    pub fn forks() -> u32 {
+        0
+    }
+
+    pub fn id() -> u32 {
+        0
+    }
+
+    pub fn program() -> String {
+        String::new()
+    }
+
+    pub fn nanoseconds() -> u64 {
+        0
+    }
+
+    pub fn token() -> u64 {
+        0
+    }
+}

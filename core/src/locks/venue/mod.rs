@@ -1,0 +1,44 @@
+//! The places where a lock table can live.
+
+mod memory;
+
+use std::time::Duration;
+
+use super::table::{OpenId, Table};
+use crate::status::{Condition, Failure, Outcome};
+use crate::store::Venue;
+
+/// One open's connection to the place where its database's table lives.
+pub(super) trait Seat: Send + Sync {
+    fn open(&self) -> OpenId;
+
+    /// Runs `change` once, alone with the table, and then carries out the table's effects. If the
+    /// process dies meanwhile, others see all of the change to the claims or none of it.
+    fn edit(&self, change: &mut dyn FnMut(&mut Table)) -> Outcome<()>;
+
+    /// False once an open's process has died. It may be called during an edit.
+    fn is_alive(&self, open: OpenId) -> bool;
+
+    /// A number that changes whenever this open is woken.
+    fn bell(&self) -> u32;
+
+    /// Sleeps while the bell is `heard`, for `limit` at most. It may return early.
+    fn sleep(&self, heard: u32, limit: Duration);
+
+    /// Wakes this open.
+    fn ring(&self);
+
+    /// A number that changes with every write to the database.
+    fn writes(&self) -> u64;
+
+    fn count_write(&self);
+}
+
+pub(super) fn seat_at(venue: &Venue) -> Outcome<Box<dyn Seat>> {
+    match venue {
+        Venue::Process(database) => Ok(Box::new(memory::MemorySeat::new(*database))),
+        Venue::File(_) => {
+            Err(Failure::from(Condition::BadConfiguration).because("this build has no lock files"))
+        }
+    }
+}

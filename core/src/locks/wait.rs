@@ -1,0 +1,93 @@
+//! What may end a wait early.
+
+use std::fmt;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::{Arc, Mutex, Weak};
+use std::time::Duration;
+
+use super::presence::Presence;
+use crate::mutex::lock;
+
+/// How long a call may wait for a lock or for another writer. By default, as long as it takes.
+#[derive(Clone, Default)]
+pub struct Wait {
+    pub(super) limit: Option<Duration>,
+    pub(super) cancel: Option<Cancel>,
+    interrupted: Option<Arc<dyn Fn() -> bool + Send + Sync>>,
+}
+
+impl Wait {
+    /// Gives up with [`TimedOut`](crate::Condition::TimedOut) after so long.
+    #[must_use]
+    pub fn limit(self, limit: Duration) -> Self {
+        Self { limit: Some(limit), ..self }
+    }
+
+    /// Gives up with [`Cancelled`](crate::Condition::Cancelled) once the token is cancelled.
+    #[must_use]
+    pub fn cancel(self, token: &Cancel) -> Self {
+        Self { cancel: Some(token.clone()), ..self }
+    }
+
+    /// Gives up with [`Cancelled`](crate::Condition::Cancelled) once `check` returns true. The
+    /// waiting thread calls it some twenty times a second; it must not use the open that waits.
+    #[must_use]
+    pub fn interrupted(self, check: impl Fn() -> bool + Send + Sync + 'static) -> Self {
+        Self { interrupted: Some(Arc::new(check)), ..self }
+    }
+
+    /// This wait, with `limit` if it has none of its own.
+    pub(crate) fn or_limit(&self, limit: Option<Duration>) -> Self {
+        Self { limit: self.limit.or(limit), ..self.clone() }
+    }
+
+    pub(super) fn is_called_off(&self) -> bool {
+        self.cancel.as_ref().is_some_and(Cancel::is_cancelled)
+            || self.interrupted.as_ref().is_some_and(|check| check())
+    }
+}
+
+impl fmt::Debug for Wait {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Wait");
+        fields.field("limit", &self.limit).field("cancel", &self.cancel).finish_non_exhaustive()
+    }
+}
+
+/// A token with which any thread can end waits. Its clones are the same token.
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(Arc<Token>);
+
+#[derive(Debug, Default)]
+struct Token {
+    cancelled: AtomicBool,
+    sleepers: Mutex<Vec<Weak<Presence>>>,
+}
+
+impl Cancel {
+    /// A token that is not cancelled.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Ends every wait that has this token, now or later. A call that need not wait still succeeds.
+    pub fn cancel(&self) {
+        self.0.cancelled.store(true, SeqCst);
+        let sleepers = std::mem::take(&mut *lock(&self.0.sleepers));
+        let sleepers = sleepers.iter().filter_map(Weak::upgrade);
+        sleepers.filter(|sleeper| !sleeper.is_inherited()).for_each(|sleeper| sleeper.seat.ring());
+    }
+
+    /// Whether [`cancel`](Self::cancel) has been called.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.cancelled.load(SeqCst)
+    }
+
+    /// Has `cancel` wake this open.
+    pub(super) fn watch(&self, presence: &Arc<Presence>) {
+        let sleeper = Arc::downgrade(presence);
+        let mut sleepers = lock(&self.0.sleepers);
+        sleepers.retain(|other| other.strong_count() > 0 && !other.ptr_eq(&sleeper));
+        sleepers.push(sleeper);
+    }
+}
