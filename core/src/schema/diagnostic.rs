@@ -161,8 +161,6 @@ impl Report {
             self.findings.push(finding);
         }
     }
-
-    
 }
 
 /// The candidate that `word` is most likely a misspelling of.

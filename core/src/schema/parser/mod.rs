@@ -135,10 +135,10 @@ impl Parser<'_> {
                     let (message, help) = match self.place {
                         Heading::Items => (items::BAD_NAME, "start the item's name with a letter"),
                         Heading::Begin => (
-Heading::Passwords.missing().0,
-"remove this text, or put it between << and >>; it is masked in case it holds a password",
-),
-place => place.next().missing(),
+                            Heading::Passwords.missing().0,
+                            "remove this text, or put it between << and >>; it is masked in case it holds a password",
+                        ),
+                        place => place.next().missing(),
                     };
                     self.report.error(self.cursor.next_span(), message, help);
                 }

@@ -249,15 +249,22 @@ impl Resolver<'_> {
         let position = set.fields.iter().position(|field| field.name.text == sort.text);
         if position.is_none() && set.entry_is_whole {
             let fields = set.fields.iter().take(limits::FIELDS).map(|field| &field.name);
-            let help = self.advise(sort, fields, "add it to this entry, or sort by one of its items");
+            let help =
+                self.advise(sort, fields, "add it to this entry, or sort by one of its items");
             self.report.error(sort.span, "SORT ITEM NOT IN DATA SET", help);
         }
         position
     }
 
     /// Help for a name that is not among `known`.
-    fn advise<'a>(&self, name: &Word, known: impl Iterator<Item = &'a Word>, advice: &str) -> String {
-        let known = known.map(|word| word.text.as_str()).filter(|text| text.len() <= limits::NAME_LENGTH);
+    fn advise<'a>(
+        &self,
+        name: &Word,
+        known: impl Iterator<Item = &'a Word>,
+        advice: &str,
+    ) -> String {
+        let known =
+            known.map(|word| word.text.as_str()).filter(|text| text.len() <= limits::NAME_LENGTH);
         match (self.report.errors < SUGGESTIONS).then(|| nearest(&name.text, known)).flatten() {
             Some(similar) => format!("did you mean {similar}? If not, {advice}"),
             None => advice.to_owned(),
