@@ -35,7 +35,33 @@ pub(super) fn new_wait_id() -> WaitId {
     WaitId { began: LATEST.fetch_add(1, Relaxed), process: platform::token() }
 }
 
+#[cfg(feature = "host")]
+mod platform {
+    use std::hash::{BuildHasher, RandomState};
+    use std::time::UNIX_EPOCH;
+
+    pub use openturbo_host::{PerProcess, forks};
+    pub use std::process::id;
+
+    pub fn program() -> String {
+        let path = std::env::current_exe().unwrap_or_default();
+        path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    /// The time decides only which wait of a cycle is its victim, so a wrong clock does no harm.
+    pub fn nanoseconds() -> u64 {
+        UNIX_EPOCH.elapsed().map_or(0, |time| time.as_nanos() as u64)
+    }
+
+    /// A random number for this process: process IDs repeat between containers and hosts.
+    pub fn token() -> u64 {
+        static SEED: PerProcess<RandomState> = PerProcess::new();
+        SEED.get().hash_one(id())
+    }
+}
+
 /// Where there is one process and no clock.
+#[cfg(not(feature = "host"))]
 mod platform {
     use std::sync::OnceLock;
 

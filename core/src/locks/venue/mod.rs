@@ -1,11 +1,13 @@
 //! The places where a lock table can live.
 
+#[cfg(feature = "host")]
+mod file;
 mod memory;
 
 use std::time::Duration;
 
 use super::table::{OpenId, Table};
-use crate::status::{Condition, Failure, Outcome};
+use crate::status::Outcome;
 use crate::store::Venue;
 
 /// One open's connection to the place where its database's table lives.
@@ -37,8 +39,9 @@ pub(super) trait Seat: Send + Sync {
 pub(super) fn seat_at(venue: &Venue) -> Outcome<Box<dyn Seat>> {
     match venue {
         Venue::Process(database) => Ok(Box::new(memory::MemorySeat::new(*database))),
-        Venue::File(_) => {
-            Err(Failure::from(Condition::BadConfiguration).because("this build has no lock files"))
-        }
+        #[cfg(feature = "host")]
+        Venue::File(database) => Ok(Box::new(file::FileSeat::beside(database)?)),
+        #[cfg(not(feature = "host"))]
+        Venue::File(_) => Err(crate::Condition::BadConfiguration.into()),
     }
 }

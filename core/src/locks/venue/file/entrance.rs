@@ -1,0 +1,151 @@
+//! Arriving at a lock file and departing from it. The first to arrive starts it afresh, whatever
+//! it holds, and the last to depart removes it.
+
+use std::fs::{self, File, Metadata, Permissions};
+use std::io::{self, ErrorKind};
+use std::os::unix::fs::{FileExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::Ordering::SeqCst;
+use std::time::Duration;
+
+use openturbo_host::{ByteLocks, SharedMemory};
+
+use super::layout::{self, GATE, LAST_OPEN, LATEST_OPEN, MAGIC, MOST_ROWS};
+use crate::locks::table::OpenId;
+
+/// How often to try a file that denies access, a millisecond apart: another user may have just
+/// made it, and not yet have given it the database's permissions.
+const DENIALS: u32 = 50;
+
+/// One open's use of a lock file.
+pub struct LockFile {
+    pub path: PathBuf,
+    pub open: OpenId,
+    pub memory: SharedMemory,
+    pub locks: ByteLocks,
+}
+
+impl LockFile {
+    pub fn path_beside(database: &Path) -> PathBuf {
+        let mut path = database.as_os_str().to_owned();
+        path.push("-locks");
+        path.into()
+    }
+
+    pub fn arrive(database: &Path) -> io::Result<Self> {
+        let path = Self::path_beside(database);
+        let locks = pass_gate(&path, &fs::metadata(database)?)?;
+        if locks.is_locked_from(GATE + 1)? {
+            check_version(locks.file()?)?;
+        } else {
+            start_afresh(locks.file()?)?;
+        }
+        let mapped = File::options().read(true).write(true).open(&path)?;
+        if !is_same_file(&mapped.metadata()?, &locks.file()?.metadata()?) {
+            return Err(io::Error::other("it was replaced while it was being opened"));
+        }
+        let memory = SharedMemory::map(&mapped, layout::words_of(MOST_ROWS))?;
+        if memory.words().len() < layout::words_of(1) {
+            return Err(ErrorKind::UnexpectedEof.into());
+        }
+        let open = loop {
+            let number = memory.signals()[LATEST_OPEN].fetch_add(1, SeqCst) % LAST_OPEN + 1;
+            if locks.try_lock(number)? {
+                break OpenId(number);
+            }
+        };
+        locks.unlock(GATE)?;
+        Ok(Self { path, open, memory, locks })
+    }
+
+    /// When in doubt, an open is alive: its locks must never be taken from it.
+    pub fn is_alive(&self, open: OpenId) -> bool {
+        open == self.open || self.locks.is_locked(open.0).unwrap_or(true)
+    }
+
+    fn depart(&self) -> io::Result<()> {
+        self.locks.lock(GATE)?;
+        if !self.locks.is_locked_from(GATE + 1)? && is_at(&self.path, self.locks.file()?)? {
+            fs::remove_file(&self.path)?;
+        }
+        Ok(())
+    }
+}
+
+impl Drop for LockFile {
+    fn drop(&mut self) {
+        // A file that stays behind is harmless.
+        let _ = self.depart();
+    }
+}
+
+/// Opens the file that is at `path` now, and locks its gate.
+fn pass_gate(path: &Path, database: &Metadata) -> io::Result<ByteLocks> {
+    let mut denials = 0;
+    loop {
+        let locks = match ByteLocks::open(path, File::options().read(true).write(true)) {
+            Err(error) if error.kind() == ErrorKind::NotFound => match create(path, database) {
+                Err(error) if error.kind() == ErrorKind::AlreadyExists => continue,
+                result => result?,
+            },
+            Err(error) if error.kind() == ErrorKind::PermissionDenied && denials < DENIALS => {
+                denials += 1;
+                std::thread::sleep(Duration::from_millis(1));
+                continue;
+            }
+            result => result?,
+        };
+        locks.lock(GATE)?;
+        // The last user may have removed the file while this one waited at the gate.
+        if is_at(path, locks.file()?)? {
+            return Ok(locks);
+        }
+    }
+}
+
+/// Makes the file for the same people as the database, as far as this user is allowed to.
+fn create(path: &Path, database: &Metadata) -> io::Result<ByteLocks> {
+    let mode = database.mode() & 0o666 | 0o600;
+    let locks =
+        ByteLocks::open(path, File::options().read(true).write(true).create_new(true).mode(mode))?;
+    let file = locks.file()?;
+    let group = Some(database.gid());
+    // Only root may give a file away, and some file systems have neither owners nor modes.
+    let _ = fchown(file, Some(database.uid()), group).or_else(|_| fchown(file, None, group));
+    let _ = file.set_permissions(Permissions::from_mode(mode));
+    Ok(locks)
+}
+
+fn start_afresh(file: &File) -> io::Result<()> {
+    let metadata = file.metadata()?;
+    if !metadata.is_file() || metadata.nlink() > 1 {
+        return Err(io::Error::other("it is a link to another file, or not a plain file"));
+    }
+    let mut contents = vec![0; layout::offset_of(layout::words_of(1))];
+    contents[..MAGIC.len()].copy_from_slice(MAGIC);
+    file.write_all_at(&contents, 0)?;
+    file.set_len(contents.len() as u64)
+}
+
+fn check_version(file: &File) -> io::Result<()> {
+    let mut magic = [0; MAGIC.len()];
+    file.read_exact_at(&mut magic, 0)?;
+    if magic == *MAGIC {
+        return Ok(());
+    }
+    Err(io::Error::other(
+        "it is damaged, or in use by a release of OpenTURBO that lays it out differently; \
+         close every open of the database first",
+    ))
+}
+
+fn is_at(path: &Path, file: &File) -> io::Result<bool> {
+    match fs::symlink_metadata(path) {
+        Err(error) if error.kind() == ErrorKind::NotFound => Ok(false),
+        named => Ok(is_same_file(&named?, &file.metadata()?)),
+    }
+}
+
+fn is_same_file(a: &Metadata, b: &Metadata) -> bool {
+    (a.dev(), a.ino()) == (b.dev(), b.ino())
+}

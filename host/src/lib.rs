@@ -1,0 +1,19 @@
+//! What OpenTURBO's locks need of the operating system, behind a safe interface: memory shared
+//! between processes, wake-ups, locks that end with their process, and notice of a fork.
+//!
+//! This crate knows nothing of databases. Linux is the tested platform.
+
+#![allow(unsafe_code)]
+
+#[cfg(not(unix))]
+compile_error!("OpenTURBO's `host` feature needs a Unix");
+
+mod byte_locks;
+mod fork;
+mod memory;
+mod wake;
+
+pub use byte_locks::ByteLocks;
+pub use fork::{PerProcess, forks};
+pub use memory::SharedMemory;
+pub use wake::{sleep_while, wake_all, wake_one};
