@@ -1,0 +1,69 @@
+//! The failures of work on whole databases, which has no status array to report in.
+
+use crate::status::{Condition, Failure};
+use crate::store::{StoreError, StoreErrorKind};
+
+/// The kinds of [`Error`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A name, a setting or a store URL is bad.
+    Configuration,
+    /// There is no such database.
+    NotFound,
+    /// There is such a database already.
+    Exists,
+    /// Others have the database open.
+    InUse,
+    /// The caller is not the creator, or the store denies access.
+    Denied,
+    /// The store failed.
+    Storage,
+}
+
+/// Why a database could not be created, found or changed. The message names the cause.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{message}")]
+pub struct Error {
+    kind: ErrorKind,
+    message: String,
+}
+
+impl Error {
+    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self { kind, message: message.into() }
+    }
+
+    pub(crate) fn configuration(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Configuration, message)
+    }
+
+    /// What kind of failure it is.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+}
+
+impl From<StoreError> for Error {
+    fn from(error: StoreError) -> Self {
+        let kind = match error.kind {
+            StoreErrorKind::BadUrl => ErrorKind::Configuration,
+            StoreErrorKind::Missing => ErrorKind::NotFound,
+            StoreErrorKind::Exists => ErrorKind::Exists,
+            StoreErrorKind::Denied => ErrorKind::Denied,
+            _ => ErrorKind::Storage,
+        };
+        Self::new(kind, error.message)
+    }
+}
+
+impl From<Failure> for Error {
+    fn from(failure: Failure) -> Self {
+        let kind = match failure.condition {
+            Condition::BadBase | Condition::BadConfiguration => ErrorKind::Configuration,
+            _ => ErrorKind::Storage,
+        };
+        let code = failure.condition.code();
+        Self::new(kind, failure.cause().map_or_else(|| format!("condition {code}"), String::from))
+    }
+}

@@ -1,0 +1,117 @@
+//! `openturbo.toml`.
+
+use std::collections::BTreeMap;
+use std::io::{ErrorKind, Read};
+use std::path::Path;
+
+use toml::{Table, Value};
+
+use super::BaseName;
+use crate::error::Error;
+use crate::root::Settings;
+
+pub(super) const FILE_NAME: &str = "openturbo.toml";
+const MOST_BYTES: u64 = 1 << 20;
+
+/// One `[databases.NAME]` table.
+#[derive(Default)]
+pub(super) struct Section {
+    pub store: Option<String>,
+    pub settings: Settings,
+}
+
+/// The sections of the file in `folder`, by base name; none if there is no such file.
+pub(super) fn read(folder: &Path) -> Result<BTreeMap<String, Section>, Error> {
+    let path = folder.join(FILE_NAME);
+    let mut bytes = Vec::new();
+    let read = std::fs::File::open(&path).and_then(|f| f.take(MOST_BYTES + 1).read_to_end(&mut bytes));
+    match read {
+        Err(error) if error.kind() == ErrorKind::NotFound => Ok(BTreeMap::new()),
+        Err(error) => Err(error.to_string()),
+        Ok(length) if length as u64 > MOST_BYTES => Err("it is larger than 1 MiB".into()),
+        Ok(_) => text_of(&bytes).and_then(|text| parse(&text)),
+    }
+    .map_err(|problem| Error::configuration(format!("{}: {problem}", path.display())))
+}
+
+/// TOML is UTF-8, but Windows editors also write UTF-16 and say so with a byte-order mark.
+fn text_of(bytes: &[u8]) -> Result<String, String> {
+    let utf16 = |rest: &[u8], unit: fn([u8; 2]) -> u16| {
+        let units: Vec<_> = rest.as_chunks().0.iter().map(|&pair| unit(pair)).collect();
+        String::from_utf16(&units).map_err(|_| "it is not valid UTF-16".to_owned())
+    };
+    match bytes {
+        [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes),
+        [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes),
+        [0xEF, 0xBB, 0xBF, rest @ ..] | rest => str::from_utf8(rest).map(String::from).map_err(|e| {
+            format!("line {} is not UTF-8; save the file as UTF-8", line_of(rest, e.valid_up_to()))
+        }),
+    }
+}
+
+fn line_of(text: &[u8], offset: usize) -> usize {
+    text.iter().take(offset).filter(|&&byte| byte == b'\n').count() + 1
+}
+
+fn parse(text: &str) -> Result<BTreeMap<String, Section>, String> {
+    // The parser's own report quotes the line, which may hold a credential.
+    let mut file: Table = text.parse().map_err(|error: toml::de::Error| {
+        let line = line_of(text.as_bytes(), error.span().map_or(0, |span| span.start));
+        format!("line {line}: {}", error.message())
+    })?;
+    let databases = file.remove("databases");
+    if let Some(key) = file.keys().next() {
+        return Err(format!("unknown key {key:?}; settings go in a [databases.NAME] table"));
+    }
+    let mut sections = BTreeMap::new();
+    for (key, section) in table("databases", databases.unwrap_or(Table::new().into()))? {
+        let within = |problem: String| format!("[databases.{}]: {problem}", key.escape_debug());
+        let name = BaseName::parse(&key).map_err(|e| within(Error::from(e).to_string()))?;
+        let section = table(&key, section).and_then(parse_section).map_err(within)?;
+        if sections.insert(name.to_string(), section).is_some() {
+            return Err(format!("there are two tables for the database {name}"));
+        }
+    }
+    Ok(sections)
+}
+
+fn parse_section(table: Table) -> Result<Section, String> {
+    let mut section = Section::default();
+    for (key, value) in table {
+        match (key.as_str(), value) {
+            ("store", Value::String(url)) => section.store = Some(url),
+            ("store", _) => return Err("store takes a URL in quotes".into()),
+            ("real_items", Value::Table(items)) => {
+                for (item, value) in items {
+                    set(&mut section.settings, &format!("real_items.{item}"), value)?;
+                }
+            }
+            ("real_items", _) => return Err("real_items takes { ITEM = \"hp3000\", ... }".into()),
+            (_, Value::Table(_)) => {
+                return Err(format!(
+                    "unknown key {key:?}; a name with dots goes in quotes, as in \
+                     [databases.\"NAME.GROUP\"]"
+                ));
+            }
+            (_, value) => set(&mut section.settings, &key, value)?,
+        }
+    }
+    Ok(section)
+}
+
+fn set(settings: &mut Settings, name: &str, value: Value) -> Result<(), String> {
+    let text = match value {
+        Value::String(text) => text,
+        Value::Integer(number) => number.to_string(),
+        Value::Boolean(truth) => truth.to_string(),
+        other => format!("a value of type {}", other.type_str()),
+    };
+    settings.set(name, &text).map_err(|error| error.to_string())
+}
+
+fn table(key: &str, value: Value) -> Result<Table, String> {
+    match value {
+        Value::Table(table) => Ok(table),
+        _ => Err(format!("{key:?} must be a table, as in [databases.NAME]")),
+    }
+}

@@ -1,0 +1,41 @@
+//! Resolving a base name in a home folder.
+
+use std::path::Path;
+
+use super::{BaseName, Location, config};
+use crate::error::Error;
+use crate::store::StoreUrl;
+
+/// Where exactly this name leads: by its variable, by `openturbo.toml`, or to `NAME.db`.
+pub(super) fn locate(folder: &Path, name: &BaseName) -> Result<Location, Error> {
+    let section = config::read(folder)?.remove(name.as_str()).unwrap_or_default();
+    let variable = format!("OPENTURBO_DB_{}", name.as_str().replace('.', "_"));
+    let config_file = folder.join(config::FILE_NAME);
+    let table = match name.shorter() {
+        Some(_) => format!("[databases.\"{name}\"] in {}", config_file.display()),
+        None => format!("[databases.{name}] in {}", config_file.display()),
+    };
+    let parse = |text: &str, source: &str| {
+        StoreUrl::parse(text, folder).map_err(|e| Error::configuration(format!("{source}: {e}")))
+    };
+
+    let redirection = match std::env::var_os(&variable).filter(|value| !value.is_empty()) {
+        Some(value) => Some(value.into_string().map_err(|_| {
+            Error::configuration(format!("the variable {variable} is not UTF-8"))
+        })?),
+        None => None,
+    };
+    let (url, is_default, places) = match (redirection, section.store) {
+        (Some(text), _) => {
+            let source = format!("the variable {variable}");
+            (parse(&text, &source)?, false, source)
+        }
+        (None, Some(text)) => (parse(&text, &table)?, false, table),
+        (None, None) => {
+            let file = folder.join(format!("{name}.db"));
+            let places = format!("the variable {variable}, {table}, the file {}", file.display());
+            (StoreUrl::Sqlite(file), true, places)
+        }
+    };
+    Ok(Location { name: name.clone(), url, settings: section.settings, is_default, places })
+}

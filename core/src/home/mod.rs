@@ -1,0 +1,175 @@
+//! Finding a database by its base name.
+
+#[cfg(feature = "host")]
+mod config;
+mod create;
+#[cfg(feature = "host")]
+mod folder;
+mod name;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+pub(crate) use create::check_formats;
+pub use create::{CreateOptions, Created};
+pub(crate) use name::BaseName;
+
+use crate::error::Error;
+use crate::root::{Settings, SyncMode, unique_text};
+use crate::status::{Condition, Failure, Outcome};
+use crate::store::{self, Connect, Store, StoreError, StoreErrorKind, StoreUrl};
+
+/// How long a write waits for a plain SQL writer when no limit is set. Such a writer is outside
+/// deadlock detection, so the wait must end some time.
+const BUSY_LIMIT: Duration = Duration::from_secs(60);
+
+/// The place where base names are looked up, and so the way to create and open databases.
+#[derive(Clone)]
+pub struct Home {
+    folder: Option<PathBuf>,
+    /// A URL that every name resolves to.
+    store: Option<String>,
+    _private: Option<Arc<PrivateMemory>>,
+}
+
+/// A label in the memory store whose databases go when the last home that uses it does.
+struct PrivateMemory(String);
+
+impl Drop for PrivateMemory {
+    fn drop(&mut self) {
+        store::forget_memory(&self.0);
+    }
+}
+
+/// What a name resolved to.
+pub(crate) struct Location {
+    /// The name that matched, which may lack the caller's group and account.
+    pub name: BaseName,
+    pub url: StoreUrl,
+    /// Those in `openturbo.toml`.
+    pub settings: Settings,
+    /// Whether nothing redirects the name, so that a shorter one may be tried.
+    is_default: bool,
+    /// Where the URL came from, or the places tried, for messages.
+    places: String,
+}
+
+impl Home {
+    /// The folder in `OPENTURBO_HOME`, or the current one.
+    #[cfg(feature = "host")]
+    pub fn from_env() -> Self {
+        let folder = std::env::var_os("OPENTURBO_HOME").filter(|folder| !folder.is_empty());
+        Self::at(folder.unwrap_or_else(|| ".".into()))
+    }
+
+    /// A folder that holds `openturbo.toml`, if there is one, and the default SQLite files.
+    #[cfg(feature = "host")]
+    pub fn at(folder: impl AsRef<Path>) -> Self {
+        let folder = folder.as_ref();
+        let folder = std::path::absolute(folder).unwrap_or_else(|_| folder.into());
+        Self { folder: Some(folder), store: None, _private: None }
+    }
+
+    /// A memory store of its own, which no variable or file affects.
+    pub fn in_memory() -> Self {
+        let label = unique_text();
+        let store = Some(format!("memory:{label}"));
+        Self { folder: None, store, _private: Some(Arc::new(PrivateMemory(label))) }
+    }
+
+    /// A home in which every name resolves to this store URL. A relative path in it starts from
+    /// the current folder.
+    #[must_use]
+    pub fn with_store(&self, url: &str) -> Self {
+        Self { store: Some(url.into()), ..self.clone() }
+    }
+
+    pub(crate) fn folder(&self) -> Option<&Path> {
+        self.folder.as_deref()
+    }
+
+    /// Where exactly this name leads, whether or not a database is there.
+    pub(crate) fn locate(&self, name: &BaseName) -> Result<Location, Error> {
+        let mut location = Location {
+            name: name.clone(),
+            url: StoreUrl::Memory(String::new()),
+            settings: Settings::default(),
+            is_default: true,
+            places: String::new(),
+        };
+        #[cfg(feature = "host")]
+        if let Some(folder) = &self.folder {
+            location = folder::locate(folder, name)?;
+        }
+        if let Some(text) = &self.store {
+            location.url = StoreUrl::parse(text, Path::new(""))?;
+            location.is_default = true;
+            location.places = format!("{name} in the store {}", location.url);
+        }
+        Ok(location)
+    }
+
+    /// Connects to the database that a program means by `name`. Programs name a group and an
+    /// account that seldom matter here, so a name that leads nowhere is tried without them.
+    pub(crate) fn connect(
+        &self,
+        name: &BaseName,
+        settings: &Settings,
+    ) -> Outcome<(Location, Box<dyn Store>)> {
+        let mut tried = Vec::new();
+        let mut next = Some(name.clone());
+        while let Some(candidate) = next {
+            let location = self.locate(&candidate).map_err(|error| {
+                Failure::from(Condition::BadConfiguration).because(error.to_string())
+            })?;
+            match location.connect(settings) {
+                Ok(store) => return Ok((location, store)),
+                Err(error) if error.kind != StoreErrorKind::Missing => {
+                    return Err(Failure::opening(error));
+                }
+                Err(error) => tried.push(location.describe_miss(&error)),
+            }
+            next = candidate.shorter().filter(|_| location.is_default);
+        }
+        Err(Failure::opening(not_found(name, &tried)))
+    }
+}
+
+impl std::fmt::Debug for Home {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        // The store URL may hold a credential.
+        f.debug_struct("Home").field("folder", &self.folder).finish_non_exhaustive()
+    }
+}
+
+impl Location {
+    /// Connects with `settings` laid over those of the location.
+    pub fn connect(&self, settings: &Settings) -> Result<Box<dyn Store>, StoreError> {
+        self.url.open(self.name.as_str(), connection_of(&settings.over(&self.settings)))
+    }
+
+    /// As [`connect`](Self::connect), with a missing database reported by the places tried.
+    pub fn connect_exactly(&self) -> Result<Box<dyn Store>, StoreError> {
+        self.connect(&Settings::default()).map_err(|error| match error.kind {
+            StoreErrorKind::Missing => not_found(&self.name, &[self.describe_miss(&error)]),
+            _ => error,
+        })
+    }
+
+    fn describe_miss(&self, error: &StoreError) -> String {
+        if self.is_default { self.places.clone() } else { format!("{} ({error})", self.places) }
+    }
+}
+
+pub(crate) fn connection_of(settings: &Settings) -> Connect {
+    Connect {
+        always_sync: settings.sync == Some(SyncMode::Always),
+        busy_limit: settings.wait_limit().unwrap_or(BUSY_LIMIT),
+    }
+}
+
+fn not_found(name: &BaseName, tried: &[String]) -> StoreError {
+    let message = format!("there is no database {name}; tried {}", tried.join("; then "));
+    StoreError::new(StoreErrorKind::Missing, message)
+}

@@ -1,0 +1,101 @@
+//! Where entries go: HP's rules for record numbers, synonyms, chains and automatic masters.
+//!
+//! Programs see these rules in status words and in serial order, so they are the same on every
+//! store. Each write makes all of its checks before its first [`Change`]; a refused write has
+//! therefore changed nothing.
+
+mod address;
+mod detail;
+mod labels;
+mod master;
+mod sorted;
+mod space;
+
+pub(crate) use address::{TEXT_HASH, primary_address};
+
+use crate::schema::{Catalog, SetNumber};
+use crate::store::{Change, Entries, Place, Seek, Store, StoreError, StoreErrorKind, StoreResult};
+
+/// The most entries in a set or in a chain.
+const MOST_ENTRIES: u32 = i32::MAX as u32;
+
+/// Why a write was not made.
+#[derive(Debug)]
+pub(crate) enum Refusal {
+    SetFull,
+    DuplicateKey,
+    ChainsNotEmpty,
+    /// The path of this index cannot take the entry.
+    Path(usize, PathFault),
+    Store(StoreError),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum PathFault {
+    NoChainHead,
+    ChainFull,
+    AutomaticMasterFull,
+}
+
+impl From<StoreError> for Refusal {
+    fn from(error: StoreError) -> Self {
+        Self::Store(error)
+    }
+}
+
+/// The choices that an open makes about placement.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Policy {
+    /// HWMPUT: raise a detail's high-water mark before using its delete chain.
+    pub mark_first: bool,
+    /// Expand a full set beyond its maximum capacity.
+    pub grow: bool,
+    /// Whether the write is part of a dynamic transaction.
+    pub dynamic: bool,
+}
+
+/// Makes one call's changes, within a transaction that the caller has begun.
+pub(crate) struct Writer<'a> {
+    store: &'a mut dyn Store,
+    catalog: &'a Catalog,
+    policy: Policy,
+    changes: Vec<Change>,
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(store: &'a mut dyn Store, catalog: &'a Catalog, policy: Policy) -> Self {
+        Self { store, catalog, policy, changes: Vec::new() }
+    }
+
+    pub fn store(&mut self) -> &mut dyn Store {
+        self.store
+    }
+
+    /// Every change that was sent to the store, one that failed included.
+    pub fn into_changes(self) -> Vec<Change> {
+        self.changes
+    }
+
+    pub fn apply(&mut self, change: Change) -> StoreResult<()> {
+        let result = self.store.apply(&change);
+        self.changes.push(change);
+        result
+    }
+
+    /// The one entry that `seek` leads to.
+    pub fn entry(
+        &mut self,
+        set: SetNumber,
+        seek: Seek<'_>,
+        links: Option<usize>,
+    ) -> StoreResult<Option<(Place, Vec<u8>)>> {
+        let mut found = Entries::default();
+        self.store.fetch(set, seek, links, 1, &mut found)?;
+        Ok(found.get(0).map(|(place, entry)| (place, entry.to_vec())))
+    }
+
+    fn damaged(&self, set: SetNumber, problem: &str) -> StoreError {
+        let name = &self.catalog.set(set).name;
+        StoreError::new(StoreErrorKind::Corrupt, format!("set {name} is damaged: {problem}"))
+    }
+}

@@ -1,0 +1,114 @@
+//! Free records: the delete chain, the high-water mark and expansion.
+
+use super::{MOST_ENTRIES, Refusal, Writer};
+use crate::schema::Set;
+use crate::store::{Change, RecordNumber, Space};
+
+/// A record to fill, and the capacity that the set must first expand to, if any.
+#[derive(Clone, Copy)]
+pub(super) struct Vacancy {
+    pub record: RecordNumber,
+    expansion: Option<u32>,
+}
+
+impl Vacancy {
+    fn at(record: RecordNumber) -> Self {
+        Self { record, expansion: None }
+    }
+}
+
+impl Writer<'_> {
+    /// Whether the set has room for `more` entries.
+    pub(super) fn has_room(&self, set: &Set, space: &Space, more: u32) -> bool {
+        let most = if self.policy.grow { MOST_ENTRIES } else { set.capacity.maximum };
+        most.saturating_sub(space.entries) >= more
+    }
+
+    pub(super) fn detail_vacancy(&self, set: &Set, space: &Space) -> Result<Vacancy, Refusal> {
+        if !self.has_room(set, space, 1) {
+            return Err(Refusal::SetFull);
+        }
+        if self.policy.mark_first && space.high_water < space.capacity {
+            return Ok(Vacancy::at(space.high_water + 1));
+        }
+        by_chain_or_mark(set, space, set.capacity.maximum)
+            .or_else(|| self.beyond_maximum(set, space))
+            .ok_or(Refusal::SetFull)
+    }
+
+    /// A record for a secondary, or for the entry that a new primary at `home` displaces.
+    pub(super) fn master_vacancy(
+        &mut self,
+        set: &Set,
+        home: RecordNumber,
+    ) -> Result<Vacancy, Refusal> {
+        let hashed = set.capacity.initial;
+        if set.capacity.is_expandable() {
+            // The rest of the primary's block and the next two, then the expansion area.
+            let factor = u32::from(set.blocking_factor);
+            let reach = (home.div_ceil(factor) + 2) * factor;
+            if let Some(near) = self.first_free(set, home + 1, reach.min(hashed))? {
+                return Ok(near);
+            }
+            let space = self.store.space(set.number)?;
+            if let Some(vacancy) = by_chain_or_mark(set, &space, set.capacity.maximum) {
+                return Ok(vacancy);
+            }
+        }
+        for (first, last) in [(home + 1, hashed), (1, home - 1)] {
+            if let Some(vacancy) = self.first_free(set, first, last)? {
+                return Ok(vacancy);
+            }
+        }
+        let space = self.store.space(set.number)?;
+        self.beyond_maximum(set, &space).ok_or(Refusal::SetFull)
+    }
+
+    /// Expands the set if the vacancy needs it, and gives the record.
+    pub(super) fn claim(&mut self, set: &Set, vacancy: Vacancy) -> Result<RecordNumber, Refusal> {
+        if let Some(capacity) = vacancy.expansion {
+            self.apply(Change::Expand { set: set.number, capacity })?;
+        }
+        Ok(vacancy.record)
+    }
+
+    fn first_free(
+        &mut self,
+        set: &Set,
+        first: RecordNumber,
+        last: RecordNumber,
+    ) -> Result<Option<Vacancy>, Refusal> {
+        if first > last {
+            return Ok(None);
+        }
+        Ok(self.store.first_free(set.number, first, last)?.map(Vacancy::at))
+    }
+
+    fn beyond_maximum(&self, set: &Set, space: &Space) -> Option<Vacancy> {
+        self.policy.grow.then(|| by_chain_or_mark(set, space, MOST_ENTRIES)).flatten()
+    }
+}
+
+/// The record freed last, or else the one above the high-water mark, expanding up to `most`.
+fn by_chain_or_mark(set: &Set, space: &Space, most: u32) -> Option<Vacancy> {
+    if let Some(record) = space.freed {
+        return Some(Vacancy::at(record));
+    }
+    let hashed = if set.is_master() { set.capacity.initial } else { 0 };
+    let record = space.high_water.max(hashed) + 1;
+    if record <= space.capacity {
+        return Some(Vacancy::at(record));
+    }
+    let step = u64::from(expansion_step(set));
+    let needed = u64::from(record - space.capacity).next_multiple_of(step);
+    let capacity = (u64::from(space.capacity) + needed).min(most.into()) as u32;
+    (record <= capacity).then_some(Vacancy { record, expansion: Some(capacity) })
+}
+
+/// A set that only `grow` can expand takes HP's default increment: 10%, in whole blocks.
+fn expansion_step(set: &Set) -> u32 {
+    match set.capacity.increment {
+        0 => set.capacity.initial.div_ceil(10).next_multiple_of(set.blocking_factor.into()),
+        increment => increment,
+    }
+}

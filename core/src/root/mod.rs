@@ -1,0 +1,110 @@
+//! What a database keeps beside its catalog, where an HP 3000 has a root file.
+//!
+//! Each part is a note in the store, holding JSON. Their names and fields are part of the stored
+//! format.
+
+mod flags;
+mod passwords;
+mod settings;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+pub(crate) use flags::{CriticalUpdate, Flags, Subsystems};
+pub(crate) use passwords::Passwords;
+pub use settings::{Profile, Settings, SyncMode};
+
+use crate::placement::TEXT_HASH;
+use crate::store::{Change, Store, StoreError, StoreErrorKind, StoreResult};
+
+const PREFIX: &str = "root.";
+const IDENTITY: &str = "root.identity";
+const FLAGS: &str = "root.flags";
+const PASSWORDS: &str = "root.passwords";
+const SETTINGS: &str = "root.settings";
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Identity {
+    /// Tells this database from any other that has had its name.
+    pub id: String,
+    text_hash: String,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Root {
+    pub identity: Identity,
+    pub flags: Flags,
+    pub passwords: Passwords,
+    /// The settings given at creation.
+    pub settings: Settings,
+}
+
+impl Root {
+    pub fn new(flags: Flags, passwords: Passwords, settings: Settings) -> Self {
+        let identity = Identity { id: unique_text(), text_hash: TEXT_HASH.into() };
+        Self { identity, flags, passwords, settings }
+    }
+
+    pub fn load(store: &mut dyn Store) -> StoreResult<Self> {
+        let notes = store.notes(PREFIX)?;
+        let text = |name| notes.iter().find(|note| note.0 == name).map(|note| note.1.as_str());
+        let identity: Identity = from_note(IDENTITY, text(IDENTITY))?;
+        if identity.text_hash != TEXT_HASH {
+            let message = format!(
+                "the database hashes its keys with {:?}, which needs a later release",
+                identity.text_hash
+            );
+            return Err(StoreError::new(StoreErrorKind::NewerFormat, message));
+        }
+        Ok(Self {
+            identity,
+            flags: from_note(FLAGS, text(FLAGS))?,
+            passwords: from_note(PASSWORDS, text(PASSWORDS))?,
+            settings: from_note(SETTINGS, text(SETTINGS))?,
+        })
+    }
+
+    pub fn notes(&self) -> Vec<(String, String)> {
+        vec![
+            (IDENTITY.into(), to_note(&self.identity)),
+            (FLAGS.into(), to_note(&self.flags)),
+            (PASSWORDS.into(), to_note(&self.passwords)),
+            (SETTINGS.into(), to_note(&self.settings)),
+        ]
+    }
+}
+
+impl Flags {
+    /// The flags as they are stored now.
+    pub fn load(store: &mut dyn Store) -> StoreResult<Self> {
+        from_note(FLAGS, store.note(FLAGS)?.as_deref())
+    }
+
+    /// The change that stores these flags.
+    pub fn saved(&self) -> Change {
+        Change::Note { name: FLAGS.into(), text: Some(to_note(self)) }
+    }
+}
+
+pub(crate) fn to_note(value: &impl Serialize) -> String {
+    serde_json::to_string(value).expect("notes are plain structures with text keys")
+}
+
+pub(crate) fn from_note<T: DeserializeOwned>(name: &str, text: Option<&str>) -> StoreResult<T> {
+    let damaged = |problem: &dyn std::fmt::Display| {
+        let message = format!("the database's note {name} is damaged: {problem}");
+        StoreError::new(StoreErrorKind::Corrupt, message)
+    };
+    serde_json::from_str(text.ok_or_else(|| damaged(&"it is missing"))?).map_err(|e| damaged(&e))
+}
+
+/// Thirty-two hex digits that nothing else has.
+pub(crate) fn unique_text() -> String {
+    use std::hash::{BuildHasher, RandomState};
+    // Each `RandomState` has keys of its own, which is enough where there is no operating system
+    // to ask: nothing there outlives the process.
+    let half = || RandomState::new().hash_one(0);
+    #[cfg(feature = "host")]
+    let half = || getrandom::u64().unwrap_or_else(|_| half());
+    format!("{:016x}{:016x}", half(), half())
+}
