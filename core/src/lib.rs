@@ -3,15 +3,24 @@
 #![forbid(unsafe_code)]
 
 mod condition;
+mod error;
+mod home;
+mod intrinsics;
 mod locks;
 mod mutex;
 mod param;
+mod placement;
+mod root;
 pub mod sample;
 pub mod schema;
 mod status;
 mod store;
 pub mod value;
 
+pub use error::{Error, ErrorKind};
+pub use home::{CreateOptions, Created, Home};
+pub use intrinsics::{BaseList, Database, OpenOptions};
 pub use locks::{AccessMode, Cancel, LockOperator, Owner, Wait};
 pub use param::{Buffer, Param};
+pub use root::{Profile, Settings, SyncMode};
 pub use status::{Condition, Intrinsic, Status};

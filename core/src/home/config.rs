@@ -24,7 +24,8 @@ pub(super) struct Section {
 pub(super) fn read(folder: &Path) -> Result<BTreeMap<String, Section>, Error> {
     let path = folder.join(FILE_NAME);
     let mut bytes = Vec::new();
-    let read = std::fs::File::open(&path).and_then(|f| f.take(MOST_BYTES + 1).read_to_end(&mut bytes));
+    let read =
+        std::fs::File::open(&path).and_then(|f| f.take(MOST_BYTES + 1).read_to_end(&mut bytes));
     match read {
         Err(error) if error.kind() == ErrorKind::NotFound => Ok(BTreeMap::new()),
         Err(error) => Err(error.to_string()),
@@ -43,9 +44,14 @@ fn text_of(bytes: &[u8]) -> Result<String, String> {
     match bytes {
         [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes),
         [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes),
-        [0xEF, 0xBB, 0xBF, rest @ ..] | rest => str::from_utf8(rest).map(String::from).map_err(|e| {
-            format!("line {} is not UTF-8; save the file as UTF-8", line_of(rest, e.valid_up_to()))
-        }),
+        [0xEF, 0xBB, 0xBF, rest @ ..] | rest => {
+            str::from_utf8(rest).map(String::from).map_err(|e| {
+                format!(
+                    "line {} is not UTF-8; save the file as UTF-8",
+                    line_of(rest, e.valid_up_to())
+                )
+            })
+        }
     }
 }
 

@@ -88,17 +88,21 @@ impl Home {
         let name = BaseName::parse(name)?;
         let store = self.locate(&name)?.connect_exactly()?;
         if !store.is_creator() {
-            return Err(Error::new(ErrorKind::Denied, format!("only its creator may purge {name}")));
+            return Err(Error::new(
+                ErrorKind::Denied,
+                format!("only its creator may purge {name}"),
+            ));
         }
         let exclusive = AccessMode::from_number(3).expect("3 is an access mode");
-        let holder = Holder::join(&store.venue(), exclusive, None).map_err(|failure| {
-            match failure.condition {
-                Condition::CannotOpen | Condition::UnobtainableMode => {
-                    Error::new(ErrorKind::InUse, format!("the database {name} is in use"))
+        let holder =
+            Holder::join(&store.venue(), exclusive, None).map_err(|failure| {
+                match failure.condition {
+                    Condition::CannotOpen | Condition::UnobtainableMode => {
+                        Error::new(ErrorKind::InUse, format!("the database {name} is in use"))
+                    }
+                    _ => failure.into(),
                 }
-                _ => failure.into(),
-            }
-        })?;
+            })?;
         store.purge()?;
         holder.purge();
         Ok(())
@@ -125,7 +129,9 @@ pub(crate) fn check_formats(catalog: &Catalog, settings: &Settings) -> Result<()
     for item in &catalog.items {
         let real = settings.real_items.get(&item.name).copied().or(settings.real);
         let (setting, stored) = match item.format.kind {
-            ItemType::X | ItemType::U if settings.charset.is_some_and(|c| c != item.format.charset) => {
+            ItemType::X | ItemType::U
+                if settings.charset.is_some_and(|c| c != item.format.charset) =>
+            {
                 ("charset", item.format.charset.to_string())
             }
             ItemType::R if real.is_some_and(|real| real != item.format.real) => {

@@ -19,12 +19,13 @@ pub(super) fn locate(folder: &Path, name: &BaseName) -> Result<Location, Error> 
         StoreUrl::parse(text, folder).map_err(|e| Error::configuration(format!("{source}: {e}")))
     };
 
-    let redirection = match std::env::var_os(&variable).filter(|value| !value.is_empty()) {
-        Some(value) => Some(value.into_string().map_err(|_| {
-            Error::configuration(format!("the variable {variable} is not UTF-8"))
-        })?),
-        None => None,
-    };
+    let redirection =
+        match std::env::var_os(&variable).filter(|value| !value.is_empty()) {
+            Some(value) => Some(value.into_string().map_err(|_| {
+                Error::configuration(format!("the variable {variable} is not UTF-8"))
+            })?),
+            None => None,
+        };
     let (url, is_default, places) = match (redirection, section.store) {
         (Some(text), _) => {
             let source = format!("the variable {variable}");

@@ -85,10 +85,6 @@ impl Home {
         Self { store: Some(url.into()), ..self.clone() }
     }
 
-    pub(crate) fn folder(&self) -> Option<&Path> {
-        self.folder.as_deref()
-    }
-
     /// Where exactly this name leads, whether or not a database is there.
     pub(crate) fn locate(&self, name: &BaseName) -> Result<Location, Error> {
         let mut location = Location {

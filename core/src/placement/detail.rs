@@ -83,8 +83,13 @@ impl Writer<'_> {
         for joining in &joinings {
             paths[joining.chain.path] = Relink::Move(self.seat(set, joining, record)?);
         }
-        let change =
-            Change::Rewrite { set: set.number, record, old: old.to_vec(), new: new.to_vec(), paths };
+        let change = Change::Rewrite {
+            set: set.number,
+            record,
+            old: old.to_vec(),
+            new: new.to_vec(),
+            paths,
+        };
         self.apply(change)?;
         Ok(self.remove_automatic(&orphans)?)
     }

@@ -73,7 +73,12 @@ impl Writer<'_> {
             let moved = earlier.iter().rev().zip(0..).chain(later.iter().zip(own + 1..));
             for (link, index) in moved {
                 let Chain { set, path, .. } = chain;
-                self.apply(Change::Relabel { set, record: link.record, path, label: label(index) })?;
+                self.apply(Change::Relabel {
+                    set,
+                    record: link.record,
+                    path,
+                    label: label(index),
+                })?;
             }
             return Ok(label(own));
         }

@@ -76,7 +76,11 @@ impl Writer<'_> {
     }
 
     /// Empties a record, and tells whether a secondary has moved into it.
-    pub(super) fn remove_master(&mut self, master: &Set, record: RecordNumber) -> StoreResult<bool> {
+    pub(super) fn remove_master(
+        &mut self,
+        master: &Set,
+        record: RecordNumber,
+    ) -> StoreResult<bool> {
         let set = master.number;
         // The entry that will head the synonym chain: where it is now, its home, and the old count.
         let (heir, home, count) = match self.store.role(set, record)? {
@@ -103,6 +107,11 @@ impl Writer<'_> {
         home: RecordNumber,
         count: u32,
     ) -> StoreResult<()> {
-        self.apply(Change::Reseat { set: master.number, from, to: home, role: Role::Primary { count } })
+        self.apply(Change::Reseat {
+            set: master.number,
+            from,
+            to: home,
+            role: Role::Primary { count },
+        })
     }
 }

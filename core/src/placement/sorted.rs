@@ -76,7 +76,8 @@ impl Search<'_> {
         let (sort, entry) = (self.sort, self.entry);
         let value = &entry[sort.range()];
         let ties = |other: &Ranked| same_value(&sort, &other.entry, entry);
-        let precedes = |other: &Ranked| other.entry[sort.range().end..] <= entry[sort.range().end..];
+        let precedes =
+            |other: &Ranked| other.entry[sort.range().end..] <= entry[sort.range().end..];
 
         let tailed = self
             .first(value, tail, Direction::Backward, |other| {

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use serde::de::value::{Error as ValueError, StringDeserializer};
 use serde::de::DeserializeOwned;
+use serde::de::value::{Error as ValueError, StringDeserializer};
 use serde::{Deserialize, Serialize};
 
 use crate::error::Error;

@@ -46,7 +46,6 @@ impl Schema {
     }
 
     /// The passwords in clear text and in schema order, for creation to hash.
-    #[allow(dead_code)]
     pub(crate) fn passwords(&self) -> &[(UserClass, Vec<u8>)] {
         &self.passwords
     }

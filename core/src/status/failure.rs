@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::{Call, Condition, Status};
+use crate::param::Buffer;
 use crate::store::{StoreError, StoreErrorKind};
 
 /// The result of one step of an intrinsic.
@@ -34,6 +35,16 @@ impl Failure {
             StoreErrorKind::Denied => Self::cannot_open(SECURITY_VIOLATION).because(error.message),
             _ => error.into(),
         }
+    }
+
+    /// A parameter that the call needs is NULL.
+    pub fn missing(parameter: &str) -> Self {
+        Self::from(Condition::BadParameter).because(format!("the {parameter} parameter is NULL"))
+    }
+
+    /// The caller's buffer has fewer than `size` bytes.
+    pub fn short_buffer(size: usize) -> Self {
+        Self::from(Condition::BufferTooSmall).because(format!("the buffer must hold {size} bytes"))
     }
 
     /// Sets status element 2.
@@ -86,5 +97,16 @@ impl From<StoreError> for Failure {
             | StoreErrorKind::Failed => Condition::StorageFailure,
         };
         Self::from(condition).because(error.message)
+    }
+}
+
+impl dyn Buffer + '_ {
+    /// Room for a call's result. A result of no bytes needs no buffer.
+    pub(crate) fn claim(&mut self, size: usize) -> Outcome<&mut [u8]> {
+        match (self.is_null(), size) {
+            (true, 0) => Ok(&mut []),
+            (true, _) => Err(Condition::BadBuffer.into()),
+            _ => self.room(size).ok_or_else(|| Failure::short_buffer(size)),
+        }
     }
 }

@@ -82,3 +82,20 @@ pub(crate) enum Change {
     /// Sets or removes a note.
     Note { name: String, text: Option<String> },
 }
+
+impl Change {
+    /// The set that it changes, unless it is a note.
+    pub fn set(&self) -> Option<SetNumber> {
+        match *self {
+            Self::AddDetail { set, .. }
+            | Self::AddMaster { set, .. }
+            | Self::Rewrite { set, .. }
+            | Self::Reseat { set, .. }
+            | Self::Relabel { set, .. }
+            | Self::Remove { set, .. }
+            | Self::Expand { set, .. }
+            | Self::ResetSpace { set } => Some(set),
+            Self::Note { .. } => None,
+        }
+    }
+}

@@ -5,12 +5,14 @@ mod change;
 mod error;
 mod memory;
 mod read;
+mod sql;
 mod url;
 
 use std::sync::Arc;
 
 pub(crate) use change::{ChainSeat, Change, Intent, Relink, Role, Span};
 pub(crate) use error::{StoreError, StoreErrorKind, StoreResult};
+pub(crate) use memory::forget as forget_memory;
 pub(crate) use read::{
     Appetite, Chain, ChainHead, Direction, Entries, KeyRange, Link, Place, Rank, Ranked,
     RecordNumber, Seek, Space,

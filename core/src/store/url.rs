@@ -28,8 +28,7 @@ pub(crate) enum Venue {
 }
 
 /// How to connect.
-#[derive(Clone, Copy, Debug)]
-#[cfg_attr(not(feature = "sqlite"), allow(dead_code))]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Connect {
     /// Whether every commit must survive a power loss.
     pub always_sync: bool,

@@ -107,7 +107,6 @@ impl Layout {
 
 /// The HP 3000 real nearest to a big-endian IEEE real of 4 or 8 bytes, at the same length.
 /// `None` for another length, NaN, infinity or overflow.
-#[allow(dead_code, reason = "for master key addresses and loading")]
 pub(crate) fn to_hp3000(ieee: &[u8]) -> Option<Vec<u8>> {
     convert(ieee, ieee_layout(ieee)?, Layout::Hp3000)
 }

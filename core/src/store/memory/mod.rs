@@ -126,8 +126,7 @@ impl Store for Memory {
     }
 
     fn column_names(&self, set: SetNumber) -> Vec<Vec<String>> {
-        let catalog = &self.shared.catalog;
-        catalog.set(set).fields.iter().map(|f| vec![catalog.item(f.item).name.clone()]).collect()
+        super::sql::column_names(&self.shared.catalog, set)
     }
 
     fn note(&mut self, name: &str) -> StoreResult<Option<String>> {

@@ -1,0 +1,90 @@
+//! DBCLOSE.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use super::database::{Database, Handle, Reply, closed, internal_error};
+use super::position::Position;
+use super::state::Open;
+use super::transaction::{Ending, Kind};
+use crate::mutex::lock;
+use crate::param::Param;
+use crate::status::{Condition, Intrinsic, Outcome, Status};
+
+impl Database {
+    /// DBCLOSE. Mode 1 ends the access path and ignores `dset`; modes 2 and 3 rewind one set.
+    ///
+    /// Mode 1 closes the database even when it reports a transaction in progress (-152, -235).
+    pub fn dbclose(&self, dset: impl Param, mode: i16) -> Status {
+        if mode != 1 {
+            return self.call(Intrinsic::Close, mode, |open| open.rewind(&dset, mode));
+        }
+        let open = lock(&self.0.open).take_if(|open| !open.holder.is_inherited());
+        match open {
+            Some(open) => self.status(Intrinsic::Close, mode, None, close(open, true)),
+            None => closed(Intrinsic::Close, mode),
+        }
+    }
+
+    /// Whether the access path is still open.
+    pub fn is_open(&self) -> bool {
+        lock(&self.0.open).as_ref().is_some_and(|open| !open.holder.is_inherited())
+    }
+}
+
+impl Open {
+    fn rewind(&mut self, dset: &dyn Param, mode: i16) -> Outcome<Reply> {
+        if !matches!(mode, 2 | 3) {
+            return Err(Condition::BadMode.into());
+        }
+        let dset = self.subject(dset);
+        let (set, _) = self.enter_set(dset)?;
+        if mode == 2 && self.in_dynamic_transaction() {
+            return Err(Condition::CloseSetInTransaction.into());
+        }
+        // The current path and the current list stay.
+        let state = &mut self.sets[set.index()];
+        state.position = Position::default();
+        if mode == 2 {
+            state.ahead = Default::default();
+        }
+        Ok(Reply::Done)
+    }
+}
+
+/// Ends an access path, and any transaction that it is in. A static transaction keeps its changes,
+/// unless they are being held back and the program never called DBCLOSE.
+fn close(open: Open, asked: bool) -> Outcome<Reply> {
+    let work = AssertUnwindSafe(|| {
+        let Some(transaction) = open.transaction.as_ref().map(|m| m.transaction.clone()) else {
+            drop(open);
+            return Ok(Reply::Done);
+        };
+        let keeps = transaction.kind == Kind::Static && asked && !transaction.has_failed();
+        let ending = if keeps { Ending::Commit } else { Ending::Undo };
+        let ended = transaction.end(ending);
+        // Its locks go before the others are waited for: one of them may be waiting for those.
+        drop(open);
+        for member in transaction.members() {
+            if let Some(other) = lock(&member.0.open).as_mut() {
+                other.leave(&transaction, ending);
+            }
+        }
+        ended?;
+        Err(match transaction.kind {
+            Kind::Static => Condition::TransactionInProgress.into(),
+            Kind::Dynamic => Condition::ClosedInTransaction.into(),
+        })
+    });
+    catch_unwind(work).unwrap_or_else(|panic| Err(internal_error(&*panic)))
+}
+
+impl Drop for Handle {
+    fn drop(&mut self) {
+        match lock(&self.open).take() {
+            // Closing the parent's connection from a forked child could roll back its work.
+            Some(open) if open.holder.is_inherited() => std::mem::forget(open),
+            Some(open) => drop(close(open, false)),
+            None => {}
+        }
+    }
+}

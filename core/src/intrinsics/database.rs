@@ -1,0 +1,162 @@
+//! The handle on an access path, and what every call through it has in common.
+
+use std::any::Any;
+use std::fmt;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, Mutex};
+
+use super::security::View;
+use super::state::Open;
+use crate::locks::AccessMode;
+use crate::mutex::lock;
+use crate::param::Reference;
+use crate::schema::{Catalog, UserClass};
+use crate::status::{Call, Condition, Failure, Intrinsic, Outcome, Pointers, Status};
+use crate::value::ByteOrder;
+
+/// One DBOPEN: an access path, with its own position, locks and transaction.
+///
+/// Clones are the same access path, and threads that share one take turns. It closes at DBCLOSE
+/// mode 1, after which every call gives -11, or when the last clone is dropped.
+///
+/// Each intrinsic takes HP's parameters, less the base and the status. Numbers inside a parameter
+/// are in the open's [byte order](Self::byte_order). A parameter that a mode ignores is never read,
+/// so `""` will do for it.
+#[derive(Clone)]
+pub struct Database(pub(super) Arc<Handle>);
+
+pub(super) struct Handle {
+    pub id: i16,
+    pub name: Arc<str>,
+    pub view: View,
+    pub order: ByteOrder,
+    /// Empty once closed.
+    pub open: Mutex<Option<Open>>,
+}
+
+/// What a call that succeeds puts in the status array.
+pub(super) enum Reply {
+    /// Call information, with elements 2 to 4 left alone.
+    Done,
+    /// Call information, and a number in element 2.
+    Count(i16),
+    /// The halfwords moved, and where the entry is.
+    Entry(usize, Pointers),
+}
+
+impl Database {
+    /// The base ID, which DBOPEN puts in the first halfword of HP's base parameter.
+    pub fn id(&self) -> i16 {
+        self.0.id
+    }
+
+    /// The base name as it was opened, in upper case.
+    pub fn name(&self) -> &str {
+        &self.0.name
+    }
+
+    /// The whole structure of the database, whatever the user class may see of it.
+    pub fn catalog(&self) -> &Catalog {
+        &self.0.view.catalog
+    }
+
+    /// The user class that the password gave.
+    pub fn class(&self) -> UserClass {
+        self.0.view.class
+    }
+
+    /// DBOPEN's mode.
+    pub fn access_mode(&self) -> AccessMode {
+        self.0.view.mode
+    }
+
+    /// The order of the bytes in every number that this open is given or gives back.
+    pub fn byte_order(&self) -> ByteOrder {
+        self.0.order
+    }
+
+    /// Runs one intrinsic on the open, once the checks that all of them begin with have passed.
+    pub(super) fn call(
+        &self,
+        intrinsic: Intrinsic,
+        mode: i16,
+        work: impl FnOnce(&mut Open) -> Outcome<Reply>,
+    ) -> Status {
+        let mut slot = lock(&self.0.open);
+        let Some(open) = slot.as_mut().filter(|open| !open.holder.is_inherited()) else {
+            return closed(intrinsic, mode);
+        };
+        let outcome = open.admit(intrinsic).and_then(|()| {
+            catch_unwind(AssertUnwindSafe(|| work(open))).unwrap_or_else(|panic| {
+                open.disable();
+                Err(internal_error(&*panic))
+            })
+        });
+        self.status(intrinsic, mode, open.subject.take(), outcome)
+    }
+
+    pub(super) fn status(
+        &self,
+        intrinsic: Intrinsic,
+        mode: i16,
+        subject: Option<Reference>,
+        outcome: Outcome<Reply>,
+    ) -> Status {
+        let access_mode = self.access_mode().number();
+        let call =
+            || Call { intrinsic, mode, access_mode, base: Some(self.0.name.clone()), subject };
+        match outcome {
+            Ok(Reply::Entry(length, pointers)) => Status::of_entry(length, pointers),
+            Ok(Reply::Done) => Status::of_call(Condition::Success, call()),
+            Ok(Reply::Count(count)) => Status::of_call(Condition::Success, call()).with(2, count),
+            Err(failure) => failure.into_status(call()),
+        }
+    }
+}
+
+impl Open {
+    /// The checks that come before any other.
+    pub(super) fn admit(&mut self, intrinsic: Intrinsic) -> Outcome<()> {
+        self.holder.touch();
+        if self.disabled {
+            return Err(Condition::Disabled.into());
+        }
+        match &self.transaction {
+            Some(member) if member.transaction.has_failed() && intrinsic != Intrinsic::XUndo => {
+                Err(Condition::MustUndo.into())
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Leaves nothing half done after a panic, and nobody waiting for it.
+    pub(super) fn disable(&mut self) {
+        self.disabled = true;
+        if let Some(member) = &self.transaction {
+            member.transaction.fail();
+        }
+        self.give_up_turn();
+    }
+}
+
+pub(super) fn closed(intrinsic: Intrinsic, mode: i16) -> Status {
+    let cause = "the database has been closed, or was opened by another process";
+    Status::refusal(intrinsic, mode, Condition::BadBase, cause)
+}
+
+pub(super) fn internal_error(panic: &(dyn Any + Send)) -> Failure {
+    let text = panic.downcast_ref::<&str>().copied();
+    let text = text.or_else(|| panic.downcast_ref::<String>().map(String::as_str));
+    Failure::from(Condition::InternalError).because(text.unwrap_or("a panic with no message"))
+}
+
+impl fmt::Debug for Database {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Database")
+            .field("name", &self.name())
+            .field("id", &self.id())
+            .field("access_mode", &self.access_mode().number())
+            .field("class", &self.class().get())
+            .finish()
+    }
+}

@@ -1,0 +1,87 @@
+//! A store, with the transaction that may be under way in it.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use serde::{Deserialize, Serialize};
+
+use super::registry::Registration;
+use crate::home::{BaseName, Home};
+use crate::store::{Change, Span, Store, StoreResult};
+
+/// Which database an engine holds, in a form that a recovery can find it by.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Address {
+    pub name: String,
+    pub url: String,
+    pub id: String,
+}
+
+pub(super) struct Engine {
+    pub store: Box<dyn Store>,
+    pub address: Address,
+    pub home: Home,
+    /// Present while the store has a transaction.
+    span: Option<Span>,
+    /// The changes of a two-phase transaction, which may have to be made a second time.
+    redo: Vec<Change>,
+    writes: Arc<AtomicU64>,
+}
+
+impl Engine {
+    pub fn new(
+        store: Box<dyn Store>,
+        home: &Home,
+        name: &BaseName,
+        id: String,
+        registration: &Registration,
+    ) -> Self {
+        let address = Address { name: name.to_string(), url: store.url().to_string(), id };
+        let (home, writes) = (home.clone(), registration.writes.clone());
+        Self { store, address, home, span: None, redo: Vec::new(), writes }
+    }
+
+    pub fn is_in_transaction(&self) -> bool {
+        self.span.is_some()
+    }
+
+    pub fn begin(&mut self, span: Span) -> StoreResult<()> {
+        self.store.begin(span)?;
+        self.span = Some(span);
+        Ok(())
+    }
+
+    /// Takes note of changes that the store has been given.
+    pub fn changed(&mut self, changes: Vec<Change>) {
+        if self.span == Some(Span::TwoPhase) {
+            self.redo.extend(changes);
+        }
+        self.writes.fetch_add(1, Ordering::Release);
+    }
+
+    pub fn redo(&self) -> &[Change] {
+        &self.redo
+    }
+
+    pub fn commit(&mut self) -> StoreResult<()> {
+        self.end(|store| store.commit())
+    }
+
+    pub fn rollback(&mut self) -> StoreResult<()> {
+        self.end(|store| store.rollback())
+    }
+
+    /// Ends the transaction, if there is one, with `how`.
+    pub fn end(&mut self, how: impl FnOnce(&mut dyn Store) -> StoreResult<()>) -> StoreResult<()> {
+        if self.span.take().is_none() {
+            return Ok(());
+        }
+        let result = how(&mut *self.store);
+        if result.is_err() {
+            let _ = self.store.rollback();
+        }
+        self.redo = Vec::new();
+        self.writes.fetch_add(1, Ordering::Release);
+        result
+    }
+}

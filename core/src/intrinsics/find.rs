@@ -1,0 +1,211 @@
+//! DBFIND.
+
+use std::ops::ControlFlow;
+
+use super::database::{Database, Reply};
+use super::key_range::Keys;
+use super::position::Position;
+use super::selection::select;
+use super::state::{Open, key_argument};
+use super::walk::Walk;
+use crate::condition::Grammar;
+use crate::mutex::lock;
+use crate::param::Param;
+use crate::schema::Set;
+use crate::status::{Condition, Failure, Intrinsic, Outcome, Pointers, Status};
+use crate::store::{Chain, ChainHead, Direction, Link, Store};
+
+/// What modes 21 and 24 report in place of the numbers that they do not work out.
+const NOT_COMPUTED: u32 = i32::MAX as u32;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Search {
+    /// Modes 1 and 10; the first may take a wildcard.
+    Simple {
+        literal: bool,
+    },
+    /// Mode 21.
+    Wildcard,
+    /// Modes 4 and 24.
+    Structured,
+    Condition(Grammar),
+}
+
+impl Database {
+    /// DBFIND: chooses the entries that DBGET modes 5 and 6 will read.
+    ///
+    /// | Mode | `argument` |
+    /// |---|---|
+    /// | 1 | a value; with BTREEMODE1 and an index, text may end in the wildcard |
+    /// | 10 | a value, always taken as it is |
+    /// | 4 | a structured argument, for an indexed item |
+    /// | 21, 24 | as modes 1 and 4, without counting |
+    /// | 80, 88, 89 | an SQL condition |
+    pub fn dbfind(
+        &self,
+        dset: impl Param,
+        mode: i16,
+        item: impl Param,
+        argument: impl Param,
+    ) -> Status {
+        self.call(Intrinsic::Find, mode, |open| open.find(&dset, mode, &item, &argument))
+    }
+}
+
+impl Open {
+    fn find(
+        &mut self,
+        dset: &dyn Param,
+        mode: i16,
+        item: &dyn Param,
+        argument: &dyn Param,
+    ) -> Outcome<Reply> {
+        let dset = self.subject(dset);
+        let (number, _) = self.enter_set(dset)?;
+        self.refresh();
+        let set = self.view.catalog.set(number);
+        let search = match mode {
+            1 | 10 => Some(Search::Simple { literal: mode == 10 }),
+            21 => Some(Search::Wildcard),
+            4 | 24 => Some(Search::Structured),
+            80 => Some(Search::Condition(Grammar::Where)),
+            88 => Some(Search::Condition(Grammar::Restricted)),
+            89 => Some(Search::Condition(Grammar::Full)),
+            _ => None,
+        };
+        let is_plain = matches!(search, None | Some(Search::Simple { .. }));
+        if is_plain && set.is_master() && !self.is_indexed(number) {
+            let cause = "DBFIND takes a detail, or a master that has an index";
+            return Err(Failure::from(Condition::Inaccessible).because(cause));
+        }
+        let search = search.ok_or(Condition::BadMode)?;
+
+        let field =
+            self.view.field(set, item.reference(0, self.order)).ok_or(Condition::BadList)?;
+        let path = set.paths.iter().position(|path| path.search == field);
+        // A condition can search a detail that has no search item to name.
+        let takes_any_item = set.paths.is_empty() && matches!(search, Search::Condition(_));
+        match set.key {
+            Some(key) if key != field => return Err(Condition::NotKeyItem.into()),
+            None if path.is_none() && !takes_any_item => return Err(Condition::BadList.into()),
+            _ => {}
+        }
+
+        let target = Target { set, field, path, is_counted: !matches!(mode, 21 | 24) };
+        let (reported, walk) = self.search(&target, search, argument)?;
+
+        let (backward, forward) =
+            if walk.is_some() { (0, 0) } else { (reported.backward, reported.forward) };
+        let state = &mut self.sets[number.index()];
+        state.path = path.unwrap_or(state.path);
+        state.position =
+            Position { backward, forward, just_read: true, reported, walk, ..Position::default() };
+        Ok(Reply::Entry(0, reported))
+    }
+
+    fn search(
+        &self,
+        target: &Target<'_>,
+        search: Search,
+        argument: &dyn Param,
+    ) -> Outcome<(Pointers, Option<Walk>)> {
+        let &Target { set, field, path, .. } = target;
+        let store = &mut *lock(&self.engine).store;
+        let format = &set.fields[field].format;
+        let master = path.map_or(set, |path| self.view.catalog.set(set.paths[path].master));
+        let (is_indexed, wildcard) = (self.is_indexed(master.number), self.switches.wildcard);
+
+        let keys = match search {
+            Search::Condition(grammar) => {
+                let selected = select(store, &self.view, set, argument, grammar)?;
+                let ends = selected.ends().ok_or(Condition::NoEntry)?;
+                let (forward, backward) = if set.is_master() { (0, 0) } else { ends };
+                let count = selected.count() as u32;
+                let reported = Pointers { record: 0, count, backward, forward };
+                return Ok((reported, Some(Walk::Selected(selected))));
+            }
+            Search::Wildcard | Search::Structured if !is_indexed => {
+                let cause = format!("the master {} has no index", master.name);
+                return Err(Failure::from(Condition::NoIndex).because(cause));
+            }
+            Search::Wildcard if !format.kind.is_text() => return Err(Condition::BadMode.into()),
+            Search::Structured => Keys::structured(argument, format, self.order, wildcard)?,
+            Search::Wildcard | Search::Simple { .. } => {
+                let is_enabled = match search {
+                    Search::Simple { literal } => !literal && self.switches.btreemode1,
+                    _ => true,
+                };
+                let takes_wildcard = is_enabled && is_indexed && format.kind.is_text();
+                let prefix = takes_wildcard
+                    .then(|| argument.until(0, format.size(), |byte| byte == wildcard))
+                    .filter(|prefix| prefix.len() < format.size())
+                    .filter(|prefix| argument.byte(prefix.len()) == Some(wildcard));
+                match prefix {
+                    Some(prefix) => Keys::starting_with(prefix, format),
+                    None => {
+                        let space = &mut None;
+                        let key =
+                            key_argument(&self.view, set, field, argument, self.order, space)?;
+                        if let Some(path) = path.filter(|_| target.is_counted) {
+                            let head = store.head(Chain { set: set.number, path, key })?;
+                            return Ok((pointers_of(&head.ok_or(Condition::NoEntry)?), None));
+                        }
+                        Keys::exactly(key)
+                    }
+                }
+            }
+        };
+        let reported = target.summarise(store, master, &keys)?;
+        let walk = match path {
+            Some(path) => Walk::Chains { keys, path, at: None },
+            None => Walk::Master { keys, at: None },
+        };
+        Ok((reported, Some(walk)))
+    }
+}
+
+/// What a DBFIND searches.
+struct Target<'a> {
+    set: &'a Set,
+    field: usize,
+    /// Absent for a master.
+    path: Option<usize>,
+    is_counted: bool,
+}
+
+impl Target<'_> {
+    /// The count and ends of what a range of keys leads to, taken as one chain.
+    fn summarise(&self, store: &mut dyn Store, master: &Set, keys: &Keys) -> Outcome<Pointers> {
+        let mut total: Option<ChainHead> = None;
+        keys.visit(store, master, None, Direction::Forward, |store, key| {
+            let total = total.get_or_insert_default();
+            if !self.is_counted {
+                return Ok(ControlFlow::Break(()));
+            }
+            let head = match self.path {
+                Some(path) => store.head(Chain { set: self.set.number, path, key })?,
+                None => Some(ChainHead { count: 1, first: None, last: None }),
+            };
+            let head = head.unwrap_or_default();
+            total.count += head.count;
+            (total.first, total.last) = (total.first.or(head.first), head.last.or(total.last));
+            Ok(ControlFlow::Continue(()))
+        })?;
+        let mut reported = pointers_of(&total.ok_or(Condition::NoEntry)?);
+        if !self.is_counted {
+            let end = if self.path.is_some() { NOT_COMPUTED } else { 0 };
+            (reported.count, reported.backward, reported.forward) = (NOT_COMPUTED, end, end);
+        }
+        Ok(reported)
+    }
+}
+
+fn pointers_of(head: &ChainHead) -> Pointers {
+    let record = |link: Option<Link>| link.map_or(0, |link| link.record);
+    Pointers {
+        record: 0,
+        count: head.count,
+        backward: record(head.last),
+        forward: record(head.first),
+    }
+}

@@ -1,0 +1,130 @@
+//! The keys that an indexed DBFIND asks for.
+
+use std::ops::Bound::{self, Excluded, Included, Unbounded};
+use std::ops::ControlFlow;
+
+use crate::param::Param;
+use crate::schema::Set;
+use crate::status::{Condition, Failure, Outcome};
+use crate::store::{Direction, Entries, KeyRange, Seek, Store, StoreResult};
+use crate::value::{ByteOrder, Format};
+
+/// A range of one master's keys, in stored form.
+pub(super) struct Keys {
+    low: Bound<Vec<u8>>,
+    high: Bound<Vec<u8>>,
+    /// Whether a key must have the very bytes of the bounds, and not just their value.
+    is_exact: bool,
+}
+
+impl Keys {
+    fn within(low: Bound<Vec<u8>>, high: Bound<Vec<u8>>) -> Self {
+        Self { low, high, is_exact: false }
+    }
+
+    pub fn exactly(key: &[u8]) -> Self {
+        Self { low: Included(key.into()), high: Included(key.into()), is_exact: true }
+    }
+
+    /// The text keys that begin with `prefix`.
+    pub fn starting_with(prefix: &[u8], format: &Format) -> Self {
+        let filled = |byte| Included(padded(prefix, format, byte));
+        Self::within(filled(0x00), filled(0xFF))
+    }
+
+    /// Reads the structured argument of modes 4 and 24. `wildcard` is that of the open.
+    pub fn structured(
+        argument: &dyn Param,
+        format: &Format,
+        order: ByteOrder,
+        wildcard: u8,
+    ) -> Outcome<Self> {
+        let short = || {
+            let cause = "the structured argument is shorter than its own sizes say";
+            Failure::from(Condition::BadParameter).because(cause)
+        };
+        let halfword = |offset| argument.halfword(offset, order).ok_or_else(short);
+        let (version, first_size, second_size) = (halfword(2)?, halfword(4)?, halfword(6)?);
+        let search = argument.prefix(2).ok_or_else(short)?;
+        let is_text = format.kind.is_text();
+
+        match search {
+            b"= " | b"< " | b"<=" | b"> " | b">=" | b"[]" => {}
+            b"PK" | [b'@', 0 | 32..=126] if is_text => {}
+            [b'@', _] if is_text => return Err(Condition::BadWildcard.into()),
+            _ => return Err(Condition::BadSearchType.into()),
+        }
+        if version != 0 {
+            return Err(Condition::BadArgumentVersion.into());
+        }
+        let size = first_size as usize;
+        let least = if is_text { 1 } else { format.size() };
+        if !(least..=format.size()).contains(&size) {
+            return Err(Condition::BadArgumentSize.into());
+        }
+        match search {
+            b"[]" if second_size != first_size => {
+                return Err(Condition::BadSecondArgumentSize.into());
+            }
+            b"[]" => {}
+            _ if second_size != 0 => return Err(Condition::UnexpectedSecondArgument.into()),
+            _ => {}
+        }
+
+        let given = |index: usize| argument.bytes(8 + index * size, size).ok_or_else(short);
+        let value = |index| {
+            let mut value = padded(given(index)?, format, b' ');
+            format.reorder(&mut value, order);
+            Outcome::Ok(value)
+        };
+        Ok(match search {
+            b"= " => Self::within(Included(value(0)?), Included(value(0)?)),
+            b"< " => Self::within(Unbounded, Excluded(value(0)?)),
+            b"<=" => Self::within(Unbounded, Included(value(0)?)),
+            b"> " => Self::within(Excluded(value(0)?), Unbounded),
+            b">=" => Self::within(Included(value(0)?), Unbounded),
+            b"[]" => Self::within(Included(value(0)?), Included(value(1)?)),
+            b"PK" => Self::starting_with(given(0)?, format),
+            _ => {
+                let wildcard = if matches!(search[1], 0 | b' ') { wildcard } else { search[1] };
+                let prefix = given(0)?.split(|&byte| byte == wildcard).next();
+                Self::starting_with(prefix.unwrap_or_default(), format)
+            }
+        })
+    }
+
+    /// Shows `each` the keys of `master` in the range, beyond `after`, until it has had enough.
+    pub fn visit<T>(
+        &self,
+        store: &mut dyn Store,
+        master: &Set,
+        after: Option<&[u8]>,
+        direction: Direction,
+        mut each: impl FnMut(&mut dyn Store, &[u8]) -> StoreResult<ControlFlow<T>>,
+    ) -> StoreResult<Option<T>> {
+        let Some(field) = master.key_field() else { return Ok(None) };
+        let low = self.low.as_ref().map(Vec::as_slice);
+        let high = self.high.as_ref().map(Vec::as_slice);
+        let (mut resume, mut batch, mut limit) = (after.map(Vec::from), Entries::default(), 1);
+        loop {
+            let range = KeyRange { low, high, resume: resume.as_deref() };
+            store.fetch(master.number, Seek::Keys { range, direction }, None, limit, &mut batch)?;
+            let keys =
+                (0..batch.len()).filter_map(|index| Some(&batch.get(index)?.1[field.range()]));
+            let Some(last) = keys.clone().next_back() else { return Ok(None) };
+            for key in keys.filter(|&key| !self.is_exact || low == Included(key)) {
+                if let ControlFlow::Break(found) = each(store, key)? {
+                    return Ok(Some(found));
+                }
+            }
+            resume = Some(last.into());
+            limit = (limit * 8).min(512);
+        }
+    }
+}
+
+fn padded(start: &[u8], format: &Format, filler: u8) -> Vec<u8> {
+    let mut key = start.to_vec();
+    key.resize(format.size(), filler);
+    key
+}

@@ -1,0 +1,170 @@
+//! The `list` parameter, and moving the listed items between an entry and a caller's buffer.
+
+use super::security::View;
+use crate::param::{Buffer, NAME_LENGTH, Name, Param, Reference, is_terminator};
+use crate::schema::Set;
+use crate::status::{Condition, Failure, Outcome};
+use crate::value::ByteOrder;
+
+const MOST_NAMES: usize = 255;
+/// The longest list of names, with its commas and its terminator.
+const MOST_BYTES: usize = MOST_NAMES * (NAME_LENGTH + 1);
+
+/// One set's current list.
+#[derive(Clone, Default)]
+pub(super) struct List {
+    /// Indexes into the set's fields, in list order.
+    fields: Vec<usize>,
+    /// The bytes that the listed items take.
+    size: usize,
+    /// The parameter that gave this list. Programs pass the same one call after call.
+    source: Vec<u8>,
+}
+
+fn bad_list(cause: String) -> Failure {
+    Failure::from(Condition::BadList).because(cause)
+}
+
+impl List {
+    pub fn fields(&self) -> &[usize] {
+        &self.fields
+    }
+
+    pub fn halfwords(&self) -> usize {
+        self.size / 2
+    }
+
+    /// Makes `list` the current list. A bad one leaves the old one in place.
+    pub fn take(
+        &mut self,
+        list: &dyn Param,
+        view: &View,
+        set: &Set,
+        order: ByteOrder,
+    ) -> Outcome<()> {
+        if list.is_null() {
+            return Err(Failure::missing("list"));
+        }
+        let source = match list.number(0, order) {
+            // C's ";" and " " end in a NUL, which makes them the numbers 59 and 32 on a
+            // little-endian machine. They are counts only in a set that has so many fields.
+            Some(count) if count as usize > set.fields.len() => match list.prefix(2) {
+                Some(b";\0" | b" \0") => Source::Text(&[]),
+                _ => {
+                    let (name, fields) = (&set.name, set.fields.len());
+                    return Err(bad_list(format!(
+                        "the list counts {count} items, and {name} has {fields}"
+                    )));
+                }
+            },
+            Some(count) => {
+                Source::Numbers(list.prefix(2 + 2 * count as usize).ok_or_else(|| {
+                    bad_list(format!(
+                        "the list ends before the {count} item numbers that it counts"
+                    ))
+                })?)
+            }
+            None => Source::Text(list.until(0, MOST_BYTES, is_terminator)),
+        };
+        let (tag, bytes) = match source {
+            Source::Text(b"*") => return Ok(()),
+            Source::Text(text) => (b'T', text),
+            Source::Numbers(numbers) => (b'N', numbers),
+        };
+        if self.source.split_first() != Some((&tag, bytes)) {
+            self.fields = source.fields(view, set, order)?;
+            self.size = self.fields.iter().map(|&field| set.fields[field].format.size()).sum();
+            self.source = [&[tag], bytes].concat();
+        }
+        Ok(())
+    }
+
+    /// Copies the listed items of `entry` to a caller's buffer.
+    pub fn deliver(
+        &self,
+        set: &Set,
+        entry: &[u8],
+        buffer: &mut dyn Buffer,
+        order: ByteOrder,
+    ) -> Outcome<()> {
+        let mut rest = buffer.claim(self.size)?;
+        for field in self.fields.iter().map(|&field| &set.fields[field]) {
+            let value = &entry[field.range()];
+            let (target, after) = rest.split_at_mut(value.len());
+            target.copy_from_slice(value);
+            field.format.reorder(target, order);
+            rest = after;
+        }
+        Ok(())
+    }
+
+    /// The part of a caller's buffer that holds the listed items.
+    pub fn values<'a>(&self, buffer: &'a dyn Param) -> Outcome<&'a [u8]> {
+        match self.size {
+            0 => Ok(&[]),
+            _ if buffer.is_null() => Err(Condition::BadBuffer.into()),
+            size => buffer.prefix(size).ok_or_else(|| Failure::short_buffer(size)),
+        }
+    }
+
+    /// Copies [`values`](Self::values) over the listed items of `entry`.
+    pub fn overwrite(&self, set: &Set, entry: &mut [u8], mut values: &[u8], order: ByteOrder) {
+        for field in self.fields.iter().map(|&field| &set.fields[field]) {
+            let target = &mut entry[field.range()];
+            let (value, after) = values.split_at(target.len());
+            target.copy_from_slice(value);
+            field.format.reorder(target, order);
+            values = after;
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Source<'a> {
+    /// Without its terminator.
+    Text(&'a [u8]),
+    /// With its count.
+    Numbers(&'a [u8]),
+}
+
+impl Source<'_> {
+    fn fields(self, view: &View, set: &Set, order: ByteOrder) -> Outcome<Vec<usize>> {
+        let references: Vec<Reference> = match self {
+            Self::Text(b"" | b"0") => Vec::new(),
+            Self::Text(b"@") => return Ok(view.readable_fields(set).collect()),
+            Self::Text(text) => names(text)?,
+            Self::Numbers(bytes) => {
+                let numbers = bytes.as_chunks().0.iter().skip(1);
+                numbers.map(|&number| Reference::Number(order.halfword(number))).collect()
+            }
+        };
+        let mut fields = Vec::new();
+        for reference in references {
+            let field = view.field(set, reference).ok_or_else(|| {
+                bad_list(format!("{} has no item {reference} that this class may read", set.name))
+            })?;
+            if fields.contains(&field) {
+                return Err(bad_list(format!("the list names {reference} twice")));
+            }
+            fields.push(field);
+        }
+        Ok(fields)
+    }
+}
+
+fn names(text: &[u8]) -> Outcome<Vec<Reference>> {
+    let names = || text.split(|&byte| byte == b',');
+    if text.len() >= MOST_BYTES || names().count() > MOST_NAMES {
+        let cause = format!("a list names {MOST_NAMES} items at most, and ends with ; or a blank");
+        return Err(Failure::from(Condition::ListTooLong).because(cause));
+    }
+    let reference = |name: &[u8]| match name.len() {
+        0 => Err(bad_list("a comma in the list has no name beside it".into())),
+        1..=NAME_LENGTH => Ok(Reference::Name(Name::new(name))),
+        _ => {
+            let start = Reference::Name(Name::new(name));
+            Err(bad_list(format!("the name that starts {start} is over 16 characters long")))
+        }
+    };
+    names().map(reference).collect()
+}

@@ -1,0 +1,29 @@
+//! The intrinsics: everything that one access path knows and does.
+//!
+//! [`Database`] is the handle that callers hold, and `Open` the state behind it. Each intrinsic is
+//! a method of the first that checks its parameters in HP's order and then works on the second.
+
+mod brackets;
+mod close;
+mod database;
+mod engine;
+mod find;
+mod get;
+mod key_range;
+mod list;
+mod modify;
+mod open;
+mod position;
+mod read_ahead;
+mod registry;
+mod security;
+mod selection;
+mod state;
+mod transaction;
+mod two_phase;
+mod walk;
+mod write;
+
+pub use brackets::BaseList;
+pub use database::Database;
+pub use open::OpenOptions;

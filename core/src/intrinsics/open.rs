@@ -1,0 +1,177 @@
+//! DBOPEN.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, Mutex};
+
+use super::database::{Database, Handle, Reply, internal_error};
+use super::engine::Engine;
+use super::position::SetState;
+use super::registry::{self, Registration};
+use super::security::View;
+use super::state::{Open, Switches};
+use super::two_phase;
+use crate::home::{BaseName, Home, check_formats, connection_of};
+use crate::locks::{AccessMode, Holder, Owner, Wait};
+use crate::param::{Param, is_terminator};
+use crate::root::{CriticalUpdate, Root, Settings};
+use crate::schema::UserClass;
+use crate::status::{Call, Condition, Failure, Intrinsic, Outcome, Status};
+use crate::store::{StoreError, StoreErrorKind};
+use crate::value::ByteOrder;
+
+const PASSWORD_LENGTH: usize = 8;
+
+/// Status elements 3 and 4 give the sizes of two control blocks that we do not have. This is the
+/// value at which HP caps them.
+const CONTROL_BLOCK_SIZE: i16 = i16::MAX;
+
+/// What DBOPEN needs to know beyond HP's parameters.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct OpenOptions {
+    order: ByteOrder,
+    owner: Option<Owner>,
+    settings: Settings,
+}
+
+impl OpenOptions {
+    /// The caller's byte order. Big-endian by default, as on an HP 3000.
+    pub fn byte_order(self, order: ByteOrder) -> Self {
+        Self { order, ..self }
+    }
+
+    /// Who acts for this open, for deadlock detection. By default, the thread that used it last.
+    pub fn owner(self, owner: Owner) -> Self {
+        Self { owner: Some(owner), ..self }
+    }
+
+    /// Settings that override those of `openturbo.toml` and of the database.
+    pub fn settings(self, settings: Settings) -> Self {
+        Self { settings, ..self }
+    }
+}
+
+impl Home {
+    /// DBOPEN. The password `;` stands for the creator; status element 2 gives the user class.
+    pub fn dbopen(
+        &self,
+        name: &str,
+        password: impl Param,
+        mode: i16,
+        options: &OpenOptions,
+    ) -> Result<(Database, Status), Status> {
+        self.open_named(BaseName::parse(name), &password, mode, options)
+    }
+
+    /// DBOPEN with HP's base parameter: two blanks, the name, and `;` or a blank. The caller is to
+    /// put [`Database::id`] in place of the blanks.
+    pub fn dbopen_base(
+        &self,
+        base: impl Param,
+        password: impl Param,
+        mode: i16,
+        options: &OpenOptions,
+    ) -> Result<(Database, Status), Status> {
+        self.open_named(BaseName::from_param(&base), &password, mode, options)
+    }
+
+    fn open_named(
+        &self,
+        name: Outcome<BaseName>,
+        password: &dyn Param,
+        mode: i16,
+        options: &OpenOptions,
+    ) -> Result<(Database, Status), Status> {
+        let base = name.as_ref().ok().map(|name| name.as_str().into());
+        let attempt = AssertUnwindSafe(|| self.open(&name?, password, mode, options));
+        match catch_unwind(attempt).unwrap_or_else(|panic| Err(internal_error(&*panic))) {
+            Ok(database) => {
+                let reply = Ok(Reply::Count(database.class().get().into()));
+                let status = database.status(Intrinsic::Open, mode, None, reply);
+                Ok((database, status.with(3, CONTROL_BLOCK_SIZE).with(4, CONTROL_BLOCK_SIZE)))
+            }
+            Err(failure) => {
+                Err(failure.into_status(Call { base, ..Call::unopened(Intrinsic::Open, mode) }))
+            }
+        }
+    }
+
+    fn open(
+        &self,
+        name: &BaseName,
+        password: &dyn Param,
+        mode: i16,
+        options: &OpenOptions,
+    ) -> Outcome<Database> {
+        let mode = AccessMode::from_number(mode).ok_or(Condition::BadMode)?;
+        if password.is_null() {
+            return Err(Failure::missing("password"));
+        }
+        let (location, mut store) = self.connect(name, &options.settings)?;
+        let registration = Registration::new(&store.venue())?;
+        let holder = Holder::join(&store.venue(), mode, options.owner)?;
+        if !store.exists()? {
+            let message = format!("the database {name} has just been purged");
+            return Err(Failure::opening(StoreError::new(StoreErrorKind::Missing, message)));
+        }
+
+        let Root { identity, flags, passwords, settings: stored } = Root::load(&mut *store)?;
+        let given = options.settings.over(&location.settings);
+        let settings = given.over(&stored);
+        if connection_of(&settings) != connection_of(&given) {
+            store = location.connect(&settings)?;
+        }
+        let catalog = store.catalog().clone();
+        check_formats(&catalog, &settings)
+            .map_err(|cause| Failure::from(Condition::BadConfiguration).because(cause))?;
+        if !flags.access {
+            return Err(Condition::AccessDisabled.into());
+        }
+
+        // A user identifier may follow the password, after a slash.
+        let class = match password.until(0, PASSWORD_LENGTH, |b| is_terminator(b) || b == b'/') {
+            [] if password.byte(0) == Some(b';') && store.is_creator() => UserClass::CREATOR,
+            text => passwords.class_of(text),
+        };
+        let view = View { catalog, class, mode };
+        if !view.catalog.sets.iter().any(|set| view.sees(set)) {
+            return Err(Condition::Inaccessible.into());
+        }
+
+        let mut engine = Engine::new(store, self, &location.name, identity.id, &registration);
+        two_phase::recover_at_open(&mut engine, &holder)?;
+
+        let switches = Switches {
+            critical_update: flags.ciupdate == CriticalUpdate::On,
+            mark_first: flags.hwmput,
+            btreemode1: flags.btreemode1 || settings.follows_openturbo(),
+            wildcard: flags.wildcard,
+            output_deferred: false,
+            admits_multiple: false,
+            limits_transaction: false,
+        };
+        let (id, order) = (registration.id, options.order);
+        let open = Open {
+            view: view.clone(),
+            order,
+            wait: settings.wait_limit().map_or_else(Wait::default, |l| Wait::default().limit(l)),
+            settings,
+            flags,
+            switches,
+            sets: view.catalog.sets.iter().map(SetState::new).collect(),
+            subject: None,
+            disabled: false,
+            transaction: None,
+            transaction_count: 0,
+            has_turn: false,
+            refreshes: 0,
+            engine: Arc::new(Mutex::new(engine)),
+            holder,
+            registration,
+        };
+        let (name, open) = (name.as_str().into(), Mutex::new(Some(open)));
+        let database = Database(Arc::new(Handle { id, name, view, order, open }));
+        registry::publish(&database);
+        Ok(database)
+    }
+}

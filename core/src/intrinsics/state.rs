@@ -1,0 +1,121 @@
+//! The state of one access path.
+
+use std::sync::atomic::Ordering;
+use std::sync::{Arc, Mutex};
+
+use super::engine::Engine;
+use super::position::SetState;
+use super::read_ahead::Stamp;
+use super::registry::Registration;
+use super::security::View;
+use super::transaction::Membership;
+use crate::locks::{Holder, Wait};
+use crate::param::{Param, Reference};
+use crate::root::{Flags, Settings};
+use crate::schema::{Set, SetNumber};
+use crate::status::{Condition, Failure, Outcome};
+use crate::value::ByteOrder;
+
+/// What DBCONTROL can change for one open.
+pub(super) struct Switches {
+    pub critical_update: bool,
+    pub mark_first: bool,
+    pub btreemode1: bool,
+    pub wildcard: u8,
+    /// Modes 1 and 2. Nothing is really deferred, but it bars dynamic transactions as on an HP 3000.
+    pub output_deferred: bool,
+    /// Mode 7.
+    pub admits_multiple: bool,
+    /// Modes 18 and 19.
+    pub limits_transaction: bool,
+}
+
+/// One access path.
+///
+/// Fields are dropped in order: the store is closed before the locks and the access mode go.
+pub(super) struct Open {
+    pub view: View,
+    pub order: ByteOrder,
+    pub settings: Settings,
+    /// As they were stored at DBOPEN.
+    pub flags: Flags,
+    pub switches: Switches,
+    /// How calls wait, for a lock or for the write turn.
+    pub wait: Wait,
+    /// In set number order.
+    pub sets: Vec<SetState>,
+    /// The set or item that the call in progress names, for DBEXPLAIN.
+    pub subject: Option<Reference>,
+    /// Set by a panic, after which only DBCLOSE is allowed.
+    pub disabled: bool,
+    pub transaction: Option<Membership>,
+    /// The transactions begun on this open.
+    pub transaction_count: u32,
+    /// Whether this open holds the database's write turn.
+    pub has_turn: bool,
+    /// Counts the calls that drop what was fetched ahead.
+    pub refreshes: u64,
+    /// Two opens of one database in one transaction use the first one's engine.
+    pub engine: Arc<Mutex<Engine>>,
+    pub holder: Holder,
+    pub registration: Registration,
+}
+
+impl Open {
+    /// Reads the parameter that names the call's set or item.
+    pub fn subject(&mut self, param: &dyn Param) -> Reference {
+        *self.subject.insert(param.reference(0, self.order))
+    }
+
+    /// The visible set that a call names, and whether the call before it on that set was a
+    /// successful DBFIND or DBGET.
+    pub fn enter_set(&mut self, reference: Reference) -> Outcome<(SetNumber, bool)> {
+        let set = self.view.set(reference).ok_or(Condition::Inaccessible)?.number;
+        Ok((set, std::mem::take(&mut self.sets[set.index()].position.just_read)))
+    }
+
+    /// Whether a master can be searched by key range. OpenTURBO needs no index to be declared.
+    pub fn is_indexed(&self, master: SetNumber) -> bool {
+        self.settings.follows_openturbo() || self.flags.indexed.contains(&master)
+    }
+
+    /// Drops everything that was fetched ahead.
+    pub fn refresh(&mut self) {
+        self.refreshes += 1;
+    }
+
+    pub fn stamp(&self) -> Stamp {
+        let own_writes = self.registration.writes.load(Ordering::Acquire);
+        Stamp { shared_writes: self.holder.writes(), local_events: own_writes + self.refreshes }
+    }
+}
+
+/// A key or search value from an `argument` parameter, in stored form.
+///
+/// It lies in `space` if its bytes had to be turned round, so that most reads allocate nothing.
+pub(super) fn key_argument<'a>(
+    view: &View,
+    set: &Set,
+    field: usize,
+    argument: &'a dyn Param,
+    order: ByteOrder,
+    space: &'a mut KeySpace,
+) -> Outcome<&'a [u8]> {
+    let format = set.fields[field].format;
+    let size = format.size();
+    let key = argument.prefix(size).ok_or_else(|| {
+        let name = &view.item(set, field).name;
+        let cause = format!("the argument must hold all {size} bytes of a value of {name}");
+        Failure::from(Condition::BadParameter).because(cause)
+    })?;
+    if order == ByteOrder::Big || !format.kind.is_binary() {
+        return Ok(key);
+    }
+    let stored = &mut space.insert([0; 510])[..size];
+    stored.copy_from_slice(key);
+    format.reorder(stored, order);
+    Ok(stored)
+}
+
+/// Room for the longest binary key, I255.
+pub(super) type KeySpace = Option<[u8; 510]>;

@@ -1,0 +1,203 @@
+//! A transaction, and the opens that take part in it.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, Weak};
+
+use super::database::{Database, Handle};
+use super::engine::Engine;
+use super::position::Position;
+use super::state::Open;
+use super::two_phase;
+use crate::mutex::lock;
+use crate::schema::SetNumber;
+use crate::status::Outcome;
+use crate::store::{Change, Span};
+
+/// The transactions in progress in this process, by ID, and the last ID given out.
+static IN_PROGRESS: Mutex<(BTreeMap<u32, Weak<Transaction>>, u32)> =
+    Mutex::new((BTreeMap::new(), 0));
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kind {
+    /// Begun by DBBEGIN.
+    Static,
+    /// Begun by DBXBEGIN.
+    Dynamic,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Ending {
+    Commit,
+    Undo,
+}
+
+pub(super) struct Transaction {
+    pub id: u32,
+    pub kind: Kind,
+    /// The mode of the call that began it: 1, or 3 or 4 for one with a base ID list.
+    pub mode: i16,
+    /// The kind of store transaction that holds its changes back until it ends. HP's static
+    /// transactions have none: they only mark the log.
+    pub span: Option<Span>,
+    /// In the order of the base ID list.
+    pub ids: Vec<i16>,
+    handles: Vec<Weak<Handle>>,
+    /// One for each database, however many of its opens take part.
+    engines: Vec<Arc<Mutex<Engine>>>,
+    failed: AtomicBool,
+    work: Mutex<Work>,
+}
+
+/// What a transaction has done so far.
+#[derive(Default)]
+struct Work {
+    /// Whether a DBPUT, DBUPDATE or DBDELETE has succeeded.
+    has_modified: bool,
+    /// The bytes that HP's transaction manager would have logged.
+    size: usize,
+    /// By index into `engines`.
+    changed_sets: BTreeSet<(usize, SetNumber)>,
+}
+
+/// An open's part in a transaction.
+pub(super) struct Membership {
+    pub transaction: Arc<Transaction>,
+    /// An index into the transaction's engines.
+    engine: usize,
+    /// The open's own engine, which it may have put aside for that of another member.
+    own_engine: Arc<Mutex<Engine>>,
+}
+
+impl Transaction {
+    /// Begins a transaction of opens that are in none, and gives its ID.
+    pub fn begin(kind: Kind, mode: i16, members: &mut [(&Database, &mut Open)]) -> u32 {
+        let holds_back = kind == Kind::Dynamic
+            || members.iter().any(|(_, open)| open.settings.follows_openturbo());
+        let (mut venues, mut engines, mut indexes) = (Vec::new(), Vec::new(), Vec::new());
+        for (_, open) in members.iter() {
+            let venue = lock(&open.engine).store.venue();
+            indexes.push(venues.iter().position(|known| *known == venue).unwrap_or_else(|| {
+                venues.push(venue);
+                engines.push(open.engine.clone());
+                engines.len() - 1
+            }));
+        }
+        let span = if engines.len() > 1 { Span::TwoPhase } else { Span::Dynamic };
+
+        let (in_progress, last_id) = &mut *lock(&IN_PROGRESS);
+        *last_id = *last_id % i32::MAX as u32 + 1;
+        let transaction = Arc::new(Self {
+            id: *last_id,
+            kind,
+            mode,
+            span: holds_back.then_some(span),
+            ids: members.iter().map(|(database, _)| database.id()).collect(),
+            handles: members.iter().map(|(database, _)| Arc::downgrade(&database.0)).collect(),
+            engines,
+            failed: AtomicBool::new(false),
+            work: Mutex::default(),
+        });
+        in_progress.insert(transaction.id, Arc::downgrade(&transaction));
+        for ((_, open), engine) in members.iter_mut().zip(indexes) {
+            let own_engine = open.engine.clone();
+            if holds_back {
+                open.engine = transaction.engines[engine].clone();
+            }
+            open.transaction =
+                Some(Membership { transaction: transaction.clone(), engine, own_engine });
+            open.transaction_count = open.transaction_count.wrapping_add(1);
+        }
+        transaction.id
+    }
+
+    pub fn find(id: u32) -> Option<Arc<Self>> {
+        lock(&IN_PROGRESS).0.get(&id)?.upgrade()
+    }
+
+    /// The members whose handles still exist.
+    pub fn members(&self) -> Vec<Database> {
+        self.handles.iter().filter_map(Weak::upgrade).map(Database).collect()
+    }
+
+    /// Whether it can only be undone.
+    pub fn has_failed(&self) -> bool {
+        self.failed.load(Ordering::Acquire)
+    }
+
+    /// Notes that a call has been left half done, unless nothing is being held back.
+    pub fn fail(&self) {
+        self.failed.store(self.span.is_some(), Ordering::Release);
+    }
+
+    pub fn has_modified(&self) -> bool {
+        lock(&self.work).has_modified
+    }
+
+    pub fn size(&self) -> usize {
+        lock(&self.work).size
+    }
+
+    /// Ends the work in the stores. Each member must then [`leave`](Open::leave).
+    pub fn end(&self, ending: Ending) -> Outcome<()> {
+        lock(&IN_PROGRESS).0.remove(&self.id);
+        if self.span.is_none() {
+            return Ok(());
+        }
+        // A member in another thread must not add to it from here on.
+        self.fail();
+        let mut guards: Vec<_> = self.engines.iter().map(|engine| lock(engine)).collect();
+        let engines = guards.iter_mut().map(|guard| &mut **guard);
+        let engines: Vec<_> = engines.filter(|engine| engine.is_in_transaction()).collect();
+        match ending {
+            Ending::Commit => two_phase::commit(engines),
+            Ending::Undo => {
+                Ok(engines.into_iter().map(Engine::rollback).fold(Ok(()), Result::and)?)
+            }
+        }
+    }
+}
+
+impl Membership {
+    /// Takes note of a modifying call that has succeeded.
+    pub fn record(&self, changes: &[Change]) {
+        let mut work = lock(&self.transaction.work);
+        work.has_modified = true;
+        for set in changes.iter().filter_map(Change::set) {
+            work.changed_sets.insert((self.engine, set));
+        }
+    }
+
+    /// Adds to the transaction's size.
+    pub fn grow(&self, bytes: usize) {
+        lock(&self.transaction.work).size += bytes;
+    }
+}
+
+impl Open {
+    pub(super) fn in_dynamic_transaction(&self) -> bool {
+        self.transaction.as_ref().is_some_and(|member| member.transaction.kind == Kind::Dynamic)
+    }
+
+    /// Whether DBUNLOCK must wait for the end of a dynamic transaction.
+    pub(super) fn must_keep_locks(&self) -> bool {
+        let has_modified = |member: &Membership| member.transaction.has_modified();
+        self.in_dynamic_transaction() && self.transaction.as_ref().is_some_and(has_modified)
+    }
+
+    /// Leaves a transaction that has ended, if this open is still in it.
+    pub(super) fn leave(&mut self, ended: &Arc<Transaction>, ending: Ending) {
+        let Some(member) = self.transaction.take_if(|m| Arc::ptr_eq(&m.transaction, ended)) else {
+            return;
+        };
+        self.give_up_turn();
+        self.engine = member.own_engine;
+        if ending == Ending::Undo && ended.span.is_some() {
+            for &(engine, set) in &lock(&ended.work).changed_sets {
+                if engine == member.engine {
+                    self.sets[set.index()].position = Position::default();
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,218 @@
+//! Committing a transaction over several stores, all or nothing, and finishing it after a crash.
+//!
+//! One store is the *decider*. The committer holds the write turn of every store throughout.
+//!
+//! 1. Each other store exchanges its changes for a *prepared* note that lists them. From now on
+//!    nobody can write there without settling that note first.
+//! 2. The decider commits its changes together with a *decided* note. This is the commit point.
+//! 3. Each other store makes its changes again and drops its note, in one transaction.
+//! 4. The decider drops its note.
+//!
+//! Whoever holds a store's turn and finds a prepared note knows that the committer is gone, and
+//! settles it by asking the decider. No step shows anyone a change that is later taken back.
+
+use std::path::Path;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use super::engine::{Address, Engine};
+use crate::home::{BaseName, Home, connection_of};
+use crate::locks::Holder;
+use crate::root::{Root, Settings, from_note, to_note, unique_text};
+use crate::status::{Condition, Failure, Outcome};
+use crate::store::{Change, PREPARED_NOTE, Span, Store, StoreResult, StoreUrl, Venue};
+
+/// Followed by the transaction's name; the note lists the other stores.
+const DECIDED_NOTE: &str = "decided.";
+
+#[derive(Serialize, Deserialize)]
+struct Prepared {
+    transaction: String,
+    decider: Address,
+    changes: Vec<Change>,
+}
+
+/// Commits the transactions of all these engines, or of none.
+pub(super) fn commit(engines: Vec<&mut Engine>) -> Outcome<()> {
+    // A memory store cannot fail to commit, and does not outlive a crash.
+    let (mut in_memory, mut durable): (Vec<_>, Vec<_>) =
+        engines.into_iter().partition(|engine| matches!(engine.store.venue(), Venue::Process(_)));
+    let outcome = match durable.as_mut_slice() {
+        [] => Ok(()),
+        [only] => only.commit().map_err(Failure::from),
+        [decider, others @ ..] => commit_in_phases(decider, others),
+    };
+    let is_undone = outcome.as_ref().is_err_and(|failure| failure.condition != Condition::InDoubt);
+    for engine in in_memory.iter_mut().chain(&mut durable) {
+        if is_undone { engine.rollback() } else { engine.commit() }?;
+    }
+    outcome
+}
+
+fn commit_in_phases(decider: &mut Engine, others: &mut [&mut Engine]) -> Outcome<()> {
+    let transaction = unique_text();
+    let decided = format!("{DECIDED_NOTE}{transaction}");
+
+    let decision = prepare_and_decide(decider, others, &transaction, &decided);
+    if let Err(error) = decision {
+        let _ = decider.rollback();
+        for other in others {
+            // A note that cannot be dropped now is dropped by the next writer.
+            let _ = other.rollback().and_then(|()| settle(&mut *other.store, &transaction, false));
+        }
+        return Err(error.into());
+    }
+
+    // The decision must be on disk before anything that follows from it is.
+    let finished = decider.store.sync().and_then(|()| {
+        others.iter_mut().try_for_each(|other| settle(&mut *other.store, &transaction, true))
+    });
+    finished.map_err(|error| {
+        Failure::from(Condition::InDoubt).because(format!(
+            "the transaction is committed, and will reach all of its databases at their next \
+             DBOPEN or write: {error}"
+        ))
+    })?;
+    // A note left behind is harmless, and the next DBOPEN drops it.
+    let _ = drop_note(&mut *decider.store, decided);
+    Ok(())
+}
+
+fn prepare_and_decide(
+    decider: &mut Engine,
+    others: &mut [&mut Engine],
+    transaction: &str,
+    decided: &str,
+) -> StoreResult<()> {
+    for other in others.iter_mut() {
+        let note = to_note(&Prepared {
+            transaction: transaction.into(),
+            decider: decider.address.clone(),
+            changes: other.redo().to_vec(),
+        });
+        other.end(|store| store.prepare(&note))?;
+        other.store.sync()?;
+    }
+    let addresses: Vec<_> = others.iter().map(|other| &other.address).collect();
+    decider.store.apply(&Change::Note { name: decided.into(), text: Some(to_note(&addresses)) })?;
+    decider.commit()
+}
+
+/// Drops a store's prepared note, if it is still that of `transaction`, and makes its changes if
+/// the transaction was committed. Doing so twice, or from two processes at once, does no harm.
+fn settle(store: &mut dyn Store, transaction: &str, committed: bool) -> StoreResult<()> {
+    in_transaction(store, |store| {
+        let Some(prepared) = prepared_note(store)?.filter(|note| note.transaction == transaction)
+        else {
+            return Ok(());
+        };
+        store.apply(&Change::Note { name: PREPARED_NOTE.into(), text: None })?;
+        prepared.changes.iter().filter(|_| committed).try_for_each(|change| store.apply(change))
+    })?;
+    store.sync()
+}
+
+fn prepared_note(store: &mut dyn Store) -> StoreResult<Option<Prepared>> {
+    store.note(PREPARED_NOTE)?.map(|text| from_note(PREPARED_NOTE, Some(&text))).transpose()
+}
+
+fn drop_note(store: &mut dyn Store, name: String) -> StoreResult<()> {
+    in_transaction(store, |store| store.apply(&Change::Note { name, text: None }))
+}
+
+fn in_transaction(
+    store: &mut dyn Store,
+    work: impl FnOnce(&mut dyn Store) -> StoreResult<()>,
+) -> StoreResult<()> {
+    store.begin(Span::Call)?;
+    work(store).and_then(|()| store.commit()).inspect_err(|_| drop(store.rollback()))
+}
+
+/// Begins a transaction, first settling any that a dead committer left. The caller has the turn.
+pub(super) fn begin_settled(engine: &mut Engine, span: Span) -> Outcome<()> {
+    engine.begin(span)?;
+    if engine.store.note(PREPARED_NOTE)?.is_some() {
+        engine.rollback()?;
+        settle_by_decider(engine)?;
+        engine.begin(span)?;
+    }
+    Ok(())
+}
+
+fn settle_by_decider(engine: &mut Engine) -> Outcome<()> {
+    let Some(Prepared { transaction, decider, .. }) = prepared_note(&mut *engine.store)? else {
+        return Ok(());
+    };
+    let ask = |mut store: Box<dyn Store>| {
+        let note = store.note(&format!("{DECIDED_NOTE}{transaction}"));
+        note.and_then(|note| store.sync().map(|()| note.is_some())).map_err(|e| e.to_string())
+    };
+    let committed = reach(&engine.home, &decider).and_then(ask).map_err(|problem| {
+        Failure::from(Condition::InDoubt).because(format!(
+            "a transaction over several databases was interrupted, and only {} ({}) knows whether \
+             it was committed: {problem}",
+            decider.name, decider.url
+        ))
+    })?;
+    Ok(settle(&mut *engine.store, &transaction, committed)?)
+}
+
+/// Finishes any interrupted commit that the database took part in.
+pub(super) fn recover_at_open(engine: &mut Engine, holder: &Holder) -> Outcome<()> {
+    // Whoever has the turn while a prepared note stands is about to settle it. Queueing for the
+    // turn could instead mean waiting behind somebody's long transaction.
+    for _ in 0..5000 {
+        if engine.store.note(PREPARED_NOTE)?.is_none() {
+            break;
+        }
+        if holder.try_turn()? {
+            let settled = settle_by_decider(engine);
+            holder.end_turn();
+            settled?;
+        } else {
+            std::thread::sleep(Duration::from_millis(2));
+        }
+    }
+
+    let decided = engine.store.notes(DECIDED_NOTE)?;
+    if !decided.is_empty() && holder.try_turn()? {
+        for (name, text) in decided {
+            // This database is whole as it is; the others can also settle for themselves.
+            if let Err(problem) = finish(engine, &name, &text) {
+                tracing::warn!(target: "openturbo::commit", name, problem, "not finished");
+            }
+        }
+        holder.end_turn();
+    }
+    Ok(())
+}
+
+/// Steps 3 and 4, for a decided note that was left behind.
+fn finish(decider: &mut Engine, name: &str, text: &str) -> Result<(), String> {
+    let others: Vec<Address> = from_note(name, Some(text)).map_err(|error| error.to_string())?;
+    for other in &others {
+        let mut store = reach(&decider.home, other)?;
+        settle(&mut *store, &name[DECIDED_NOTE.len()..], true)
+            .map_err(|error| error.to_string())?;
+    }
+    drop_note(&mut *decider.store, name.into()).map_err(|error| error.to_string())
+}
+
+/// Connects to a database by its name, since files get moved and copied together, or failing that
+/// by the URL that it had.
+fn reach(home: &Home, address: &Address) -> Result<Box<dyn Store>, String> {
+    let confirm = |store: StoreResult<Box<dyn Store>>| {
+        let mut store = store.map_err(|error| error.to_string())?;
+        let root = Root::load(&mut *store).map_err(|error| error.to_string())?;
+        let problem = || format!("the database at {} is another one", address.url);
+        (root.identity.id == address.id).then_some(store).ok_or_else(problem)
+    };
+    let by_name = BaseName::parse(&address.name).ok().and_then(|name| home.locate(&name).ok());
+    if let Some(store) = by_name.and_then(|location| confirm(location.connect_exactly()).ok()) {
+        return Ok(store);
+    }
+    let connect = connection_of(&Settings::default());
+    let url = StoreUrl::parse(&address.url, Path::new(""));
+    confirm(url.and_then(|url| url.open(&address.name, connect)))
+}
