@@ -1,0 +1,34 @@
+# shellcheck shell=bash
+# What the parts of ./test share: installing the tools that they need.
+
+# Tools that are not system packages are installed here, where `cargo clean` removes them.
+TOOLS=${CARGO_TARGET_DIR:-$PWD/target}/tools
+
+# need_packages PACKAGE...: installs the Debian packages that are missing.
+need_packages() {
+    if ! command -v dpkg-query >/dev/null; then
+        echo "This is not Debian. Carrying on as if these were installed: $*" >&2
+        return
+    fi
+    local package missing=() as_root=()
+    for package in "$@"; do
+        if [ "$(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null)" != installed ]; then
+            missing+=("$package")
+        fi
+    done
+    [ ${#missing[@]} -gt 0 ] || return 0
+    [ "$(id -u)" -eq 0 ] || as_root=(sudo)
+    "${as_root[@]}" apt-get -qq -o DPkg::Lock::Timeout=600 update
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=600 \
+        install -y --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+# need_python NAME PIP-ARGUMENT...: activates a virtual environment with these packages in it.
+need_python() {
+    local environment=$TOOLS/$1
+    shift
+    [ -x "$environment/bin/pip" ] || python3 -m venv "$environment"
+    # shellcheck disable=SC1091
+    . "$environment/bin/activate"
+    pip install --quiet --disable-pip-version-check "$@"
+}
