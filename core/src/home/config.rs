@@ -10,7 +10,6 @@ use super::BaseName;
 use crate::error::Error;
 use crate::root::Settings;
 
-pub(super) const FILE_NAME: &str = "openturbo.toml";
 const MOST_BYTES: u64 = 1 << 20;
 
 /// One `[databases.NAME]` table.
@@ -22,7 +21,7 @@ pub(super) struct Section {
 
 /// The sections of the file in `folder`, by base name; none if there is no such file.
 pub(super) fn read(folder: &Path) -> Result<BTreeMap<String, Section>, Error> {
-    let path = folder.join(FILE_NAME);
+    let path = folder.join(super::CONFIG_FILE);
     let mut bytes = Vec::new();
     let read =
         std::fs::File::open(&path).and_then(|f| f.take(MOST_BYTES + 1).read_to_end(&mut bytes));

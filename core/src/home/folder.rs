@@ -10,7 +10,7 @@ use crate::store::StoreUrl;
 pub(super) fn locate(folder: &Path, name: &BaseName) -> Result<Location, Error> {
     let section = config::read(folder)?.remove(name.as_str()).unwrap_or_default();
     let variable = format!("OPENTURBO_DB_{}", name.as_str().replace('.', "_"));
-    let config_file = folder.join(config::FILE_NAME);
+    let config_file = folder.join(super::CONFIG_FILE);
     let table = match name.shorter() {
         Some(_) => format!("[databases.\"{name}\"] in {}", config_file.display()),
         None => format!("[databases.{name}] in {}", config_file.display()),

@@ -20,6 +20,8 @@ use crate::root::{Settings, SyncMode, unique_text};
 use crate::status::{Condition, Failure, Outcome};
 use crate::store::{self, Connect, Store, StoreError, StoreErrorKind, StoreUrl};
 
+const CONFIG_FILE: &str = "openturbo.toml";
+
 /// How long a write waits for a plain SQL writer when no limit is set. Such a writer is outside
 /// deadlock detection, so the wait must end some time.
 const BUSY_LIMIT: Duration = Duration::from_secs(60);
@@ -83,6 +85,17 @@ impl Home {
     #[must_use]
     pub fn with_store(&self, url: &str) -> Self {
         Self { store: Some(url.into()), ..self.clone() }
+    }
+
+    /// The path of `openturbo.toml`, if there is such a file.
+    pub(crate) fn config_file(&self) -> Option<String> {
+        let path = self.folder.as_ref()?.join(CONFIG_FILE);
+        path.exists().then(|| path.display().to_string())
+    }
+
+    /// Where debug output goes: a folder of its own, so that no name can reach a database.
+    pub(crate) fn log_folder(&self) -> Option<PathBuf> {
+        Some(self.folder.as_ref()?.join("log"))
     }
 
     /// Where exactly this name leads, whether or not a database is there.

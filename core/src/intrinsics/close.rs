@@ -18,6 +18,8 @@ impl Database {
         if mode != 1 {
             return self.call(Intrinsic::Close, mode, |open| open.rewind(&dset, mode));
         }
+        let dispatch = self.trace();
+        let _tracing = dispatch.as_ref().map(tracing::dispatcher::set_default);
         let open = lock(&self.0.open).take_if(|open| !open.holder.is_inherited());
         match open {
             Some(open) => self.status(Intrinsic::Close, mode, None, close(open, true)),

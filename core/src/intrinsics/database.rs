@@ -40,6 +40,8 @@ pub(super) enum Reply {
     Done,
     /// Call information, and a number in element 2.
     Count(i16),
+    /// Call information, and a record number in elements 3 and 4.
+    Record(u32),
     /// The halfwords moved, and where the entry is.
     Entry(usize, Pointers),
 }
@@ -75,6 +77,11 @@ impl Database {
         self.0.order
     }
 
+    /// Where the open's debug levels send events, for a call that does not go through `call`.
+    pub(super) fn trace(&self) -> Option<tracing::Dispatch> {
+        lock(&self.0.open).as_ref()?.trace.dispatch()
+    }
+
     /// Runs one intrinsic on the open, once the checks that all of them begin with have passed.
     pub(super) fn call(
         &self,
@@ -86,6 +93,8 @@ impl Database {
         let Some(open) = slot.as_mut().filter(|open| !open.holder.is_inherited()) else {
             return closed(intrinsic, mode);
         };
+        let dispatch = open.trace.dispatch();
+        let _tracing = dispatch.as_ref().map(tracing::dispatcher::set_default);
         let outcome = open.admit(intrinsic).and_then(|()| {
             catch_unwind(AssertUnwindSafe(|| work(open))).unwrap_or_else(|panic| {
                 open.disable();
@@ -105,12 +114,24 @@ impl Database {
         let access_mode = self.access_mode().number();
         let call =
             || Call { intrinsic, mode, access_mode, base: Some(self.0.name.clone()), subject };
-        match outcome {
+        let status = match outcome {
             Ok(Reply::Entry(length, pointers)) => Status::of_entry(length, pointers),
             Ok(Reply::Done) => Status::of_call(Condition::Success, call()),
             Ok(Reply::Count(count)) => Status::of_call(Condition::Success, call()).with(2, count),
+            Ok(Reply::Record(record)) => {
+                Status::of_call(Condition::Success, call()).with_word(3, record)
+            }
             Err(failure) => failure.into_status(call()),
-        }
+        };
+        tracing::debug!(
+            target: "openturbo::call",
+            "{} mode {mode} on {}{}: {:?}",
+            intrinsic.name(),
+            subject.map(|subject| format!("{subject} of ")).unwrap_or_default(),
+            self.name(),
+            status.halfwords(),
+        );
+        status
     }
 }
 

@@ -85,7 +85,7 @@ impl Open {
         let set = view.catalog.set(number);
         let state = &mut self.sets[number.index()];
         let links = state.links(set);
-        let SetState { position, list, ahead, path } = state;
+        let SetState { position, list, ahead, path, .. } = state;
         let read = Read::of(mode, set, position).ok_or(Condition::BadMode)?;
         list.take(list_param, view, set, order)?;
 

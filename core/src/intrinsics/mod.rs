@@ -5,10 +5,12 @@
 
 mod brackets;
 mod close;
+mod control;
 mod database;
 mod engine;
 mod find;
 mod get;
+mod info;
 mod key_range;
 mod list;
 mod modify;
@@ -19,6 +21,7 @@ mod registry;
 mod security;
 mod selection;
 mod state;
+mod trace;
 mod transaction;
 mod two_phase;
 mod walk;

@@ -109,8 +109,7 @@ impl Open {
         state.list.take(list, &view, set, order)?;
         let (list, record) = (state.list.clone(), state.position.record);
         let values = list.values(buffer)?;
-        let critical_update = view.mode.may_modify()
-            && (self.switches.critical_update || self.settings.follows_openturbo());
+        let critical_update = self.may_update_critical_items();
 
         let check = |store: &mut dyn Store, holder: &Holder| {
             let old = current_entry(store, set, record)?;

@@ -9,6 +9,7 @@ use super::position::SetState;
 use super::registry::{self, Registration};
 use super::security::View;
 use super::state::{Open, Switches};
+use super::trace::Trace;
 use super::two_phase;
 use crate::home::{BaseName, Home, check_formats, connection_of};
 use crate::locks::{AccessMode, Holder, Owner, Wait};
@@ -83,7 +84,10 @@ impl Home {
         options: &OpenOptions,
     ) -> Result<(Database, Status), Status> {
         let base = name.as_ref().ok().map(|name| name.as_str().into());
-        let attempt = AssertUnwindSafe(|| self.open(&name?, password, mode, options));
+        let trace = Trace::from_env();
+        let dispatch = trace.as_ref().ok().and_then(Trace::dispatch);
+        let _tracing = dispatch.as_ref().map(tracing::dispatcher::set_default);
+        let attempt = AssertUnwindSafe(|| self.open(&name?, password, mode, options, trace?));
         match catch_unwind(attempt).unwrap_or_else(|panic| Err(internal_error(&*panic))) {
             Ok(database) => {
                 let reply = Ok(Reply::Count(database.class().get().into()));
@@ -102,6 +106,7 @@ impl Home {
         password: &dyn Param,
         mode: i16,
         options: &OpenOptions,
+        trace: Trace,
     ) -> Outcome<Database> {
         let mode = AccessMode::from_number(mode).ok_or(Condition::BadMode)?;
         if password.is_null() {
@@ -149,6 +154,7 @@ impl Home {
             output_deferred: false,
             admits_multiple: false,
             limits_transaction: false,
+            knows_new_limits: false,
         };
         let (id, order) = (registration.id, options.order);
         let open = Open {
@@ -158,6 +164,7 @@ impl Home {
             settings,
             flags,
             switches,
+            trace,
             sets: view.catalog.sets.iter().map(SetState::new).collect(),
             subject: None,
             disabled: false,

@@ -14,6 +14,15 @@ pub(super) struct SetState {
     pub path: usize,
     pub list: List,
     pub ahead: ReadAhead,
+    pub hints: Hints,
+}
+
+/// OpenTURBO's switches that trade fidelity for speed. They are kept for DBINFO and change nothing:
+/// true counts and both directions cost no more here.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Hints {
+    pub ignores_status: bool,
+    pub one_direction: bool,
 }
 
 impl SetState {
@@ -23,6 +32,7 @@ impl SetState {
             path: set.primary_path.unwrap_or(0),
             list: List::default(),
             ahead: ReadAhead::default(),
+            hints: Hints::default(),
         }
     }
 

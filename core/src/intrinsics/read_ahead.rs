@@ -47,6 +47,11 @@ impl ReadAhead {
         found.map_or(&[], |(_, entry)| entry)
     }
 
+    /// The bytes of entries in the batch.
+    pub fn size(&self) -> usize {
+        self.batch.get(0).map_or(0, |(_, entry)| entry.len() * self.batch.len())
+    }
+
     fn hand_out(&mut self) -> Option<Place> {
         let place = *self.batch.places().get(self.used)?;
         self.used += 1;

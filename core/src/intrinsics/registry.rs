@@ -74,6 +74,10 @@ pub(super) fn publish(database: &Database) {
     }
 }
 
+pub(super) fn count() -> usize {
+    lock(&OPENS).entries.len()
+}
+
 pub(super) fn find(id: i16) -> Option<Database> {
     lock(&OPENS).entries.get(&id)?.handle.upgrade().map(Database)
 }

@@ -8,6 +8,7 @@ use super::position::SetState;
 use super::read_ahead::Stamp;
 use super::registry::Registration;
 use super::security::View;
+use super::trace::Trace;
 use super::transaction::Membership;
 use crate::locks::{Holder, Wait};
 use crate::param::{Param, Reference};
@@ -28,6 +29,8 @@ pub(super) struct Switches {
     pub admits_multiple: bool,
     /// Modes 18 and 19.
     pub limits_transaction: bool,
+    /// Mode 20.
+    pub knows_new_limits: bool,
 }
 
 /// One access path.
@@ -40,6 +43,7 @@ pub(super) struct Open {
     /// As they were stored at DBOPEN.
     pub flags: Flags,
     pub switches: Switches,
+    pub trace: Trace,
     /// How calls wait, for a lock or for the write turn.
     pub wait: Wait,
     /// In set number order.
@@ -77,6 +81,12 @@ impl Open {
     /// Whether a master can be searched by key range. OpenTURBO needs no index to be declared.
     pub fn is_indexed(&self, master: SetNumber) -> bool {
         self.settings.follows_openturbo() || self.flags.indexed.contains(&master)
+    }
+
+    /// Whether DBUPDATE may change a search or sort item. OpenTURBO ignores the switch.
+    pub fn may_update_critical_items(&self) -> bool {
+        self.view.mode.may_modify()
+            && (self.switches.critical_update || self.settings.follows_openturbo())
     }
 
     /// Drops everything that was fetched ahead.

@@ -64,6 +64,7 @@ fn commit_in_phases(decider: &mut Engine, others: &mut [&mut Engine]) -> Outcome
         return Err(error.into());
     }
 
+    tracing::debug!(target: "openturbo::commit", transaction, "decided {}", decider.address.name);
     // The decision must be on disk before anything that follows from it is.
     let finished = decider.store.sync().and_then(|()| {
         others.iter_mut().try_for_each(|other| settle(&mut *other.store, &transaction, true))
@@ -93,6 +94,7 @@ fn prepare_and_decide(
         });
         other.end(|store| store.prepare(&note))?;
         other.store.sync()?;
+        tracing::debug!(target: "openturbo::commit", transaction, "prepared {}", other.address.name);
     }
     let addresses: Vec<_> = others.iter().map(|other| &other.address).collect();
     decider.store.apply(&Change::Note { name: decided.into(), text: Some(to_note(&addresses)) })?;
@@ -110,6 +112,7 @@ fn settle(store: &mut dyn Store, transaction: &str, committed: bool) -> StoreRes
         store.apply(&Change::Note { name: PREPARED_NOTE.into(), text: None })?;
         prepared.changes.iter().filter(|_| committed).try_for_each(|change| store.apply(change))
     })?;
+    tracing::debug!(target: "openturbo::commit", transaction, committed, "settled {}", store.url());
     store.sync()
 }
 

@@ -83,6 +83,28 @@ impl StoreUrl {
     }
 }
 
+/// The parts of a store's address, for DBINFO. None of them is a credential.
+#[derive(Default)]
+pub(crate) struct Description {
+    /// 1 for memory, 2 for SQLite.
+    pub engine_code: u8,
+    pub database: String,
+    pub host: String,
+    pub service: String,
+    pub logon: String,
+}
+
+impl StoreUrl {
+    /// Describes where the database `name` is.
+    pub fn describe(&self, name: &str) -> Description {
+        let (engine_code, database) = match self {
+            Self::Memory(_) => (1, name.into()),
+            Self::Sqlite(path) => (2, path.display().to_string()),
+        };
+        Description { engine_code, database, ..Description::default() }
+    }
+}
+
 impl fmt::Display for StoreUrl {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

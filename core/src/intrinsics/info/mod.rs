@@ -1,0 +1,44 @@
+//! DBINFO.
+
+mod answer;
+mod openturbo;
+mod path;
+mod structure;
+
+use self::answer::Answer;
+use super::database::{Database, Reply};
+use super::state::Open;
+use crate::param::{Buffer, Param};
+use crate::status::{Intrinsic, Outcome, Status};
+
+impl Database {
+    /// DBINFO: describes the database as the user class sees it. Status element 2 gives the
+    /// halfwords put in `buffer`, which a failure leaves untouched.
+    pub fn dbinfo(&self, qualifier: impl Param, mode: i16, mut buffer: impl Buffer) -> Status {
+        self.call(Intrinsic::Info, mode, |open| {
+            open.info(self.name(), &qualifier, mode, &mut buffer)
+        })
+    }
+}
+
+impl Open {
+    fn info(
+        &mut self,
+        name: &str,
+        qualifier: &dyn Param,
+        mode: i16,
+        buffer: &mut dyn Buffer,
+    ) -> Outcome<Reply> {
+        let answer = &mut Answer::new(self.order);
+        match mode {
+            101..=104 | 201..=209 | 301 | 302 => {
+                self.describe_structure(qualifier, mode, answer)?
+            }
+            8001.. => self.describe_openturbo(name, qualifier, mode, answer)?,
+            _ => self.describe_access_path(name, mode, answer)?,
+        }
+        let bytes = answer.bytes();
+        buffer.claim(bytes.len())?.copy_from_slice(bytes);
+        Ok(Reply::Count((bytes.len() / 2) as i16))
+    }
+}

@@ -1,0 +1,94 @@
+//! DBINFO's modes for the access path itself and for the database's flags.
+
+use super::Answer;
+use super::openturbo::VERSION;
+use super::structure::passes_old_limits;
+use crate::intrinsics::state::Open;
+use crate::mutex::lock;
+use crate::root::{CriticalUpdate, Flags, Subsystems};
+use crate::status::{Condition, Outcome};
+
+/// In halfword 17 of mode 406.
+const USES_NEW_LIMITS: u16 = 0x0040;
+
+impl Open {
+    pub(super) fn describe_access_path(
+        &self,
+        name: &str,
+        mode: i16,
+        answer: &mut Answer,
+    ) -> Outcome<()> {
+        let transaction = self.transaction.as_ref().map(|member| &member.transaction);
+        let multiple = transaction.filter(|transaction| transaction.mode != 1);
+        let transaction_kind = u8::from(transaction.is_some()) + u8::from(multiple.is_some());
+        let catalog = &self.view.catalog;
+        match mode {
+            113 => {
+                let stored = Flags::load(&mut *lock(&self.engine).store)?;
+                let masters = catalog.sets.iter().filter(|set| set.is_master());
+                let indexes = masters.filter(|set| self.is_indexed(set.number)).count();
+                answer.halfword(stored.btreemode1).halfword(stored.wildcard).zeros_to(3);
+                answer.halfword(indexes as u16).halfword(self.switches.btreemode1);
+                answer.halfword(self.switches.wildcard).zeros_to(16)
+            }
+            401 => {
+                answer.text("", 4).zeros_to(6);
+                answer.halfword(transaction.is_some()).word(self.transaction_count)
+            }
+            402 => answer.zeros_to(5).text("", 9).zeros_to(16),
+            403 => {
+                answer.text("", 4).zeros_to(6).halfword(transaction_kind);
+                answer.word(self.transaction_count).zeros_to(11).text("CR", 1).halfword(1);
+                answer.halfword(self.in_dynamic_transaction()).text("", 12)
+            }
+            404 => {
+                answer.zeros_to(6).halfword(transaction_kind).text("", 4).zeros_to(13);
+                if let Some(transaction) = multiple {
+                    answer.word(transaction.id).halfword(transaction.ids.len() as u16);
+                    for &id in &transaction.ids {
+                        answer.halfword(id);
+                    }
+                }
+                answer.zeros_to(31)
+            }
+            406 => {
+                answer.text(name, 14).halfword(self.view.mode.number());
+                if self.settings.follows_openturbo() {
+                    answer.text(VERSION, 4).zeros_to(24).word(self.holder.open_count()?);
+                } else {
+                    let features = if passes_old_limits(catalog) { USES_NEW_LIMITS } else { 0 };
+                    answer.text(self.root_version(), 1).halfword(features);
+                }
+                answer.zeros_to(32)
+            }
+            501 => answer.halfword(match self.flags.subsystems {
+                Subsystems::None => 0,
+                Subsystems::Read => 1,
+                Subsystems::ReadWrite => 3,
+            }),
+            502 => {
+                let setting = match self.flags.ciupdate {
+                    CriticalUpdate::Disallowed => 0,
+                    CriticalUpdate::Allowed => 1,
+                    CriticalUpdate::On => 2,
+                };
+                answer.halfword(setting).halfword(self.may_update_critical_items())
+            }
+            901 => answer.halfword(catalog.language),
+            _ => return Err(Condition::BadMode.into()),
+        };
+        Ok(())
+    }
+
+    /// The version that HP would give a root file with these features.
+    pub(super) fn root_version(&self) -> &'static str {
+        let catalog = &self.view.catalog;
+        let versions = [
+            (catalog.large_sets, "C6"),
+            (passes_old_limits(catalog), "C5"),
+            (!self.flags.indexed.is_empty(), "C4"),
+            (catalog.jumbo, "C3"),
+        ];
+        versions.iter().find(|(applies, _)| *applies).map_or("C2", |(_, version)| version)
+    }
+}
