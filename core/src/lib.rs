@@ -17,6 +17,11 @@ mod status;
 mod store;
 pub mod value;
 
+/// The relational mapping: how a database looks in SQL.
+pub mod sql {
+    pub use crate::store::sql::{Dialect, UnknownDialect, ddl};
+}
+
 pub use error::{Error, ErrorKind};
 pub use home::{CreateOptions, Created, Home};
 pub use intrinsics::{BaseList, Database, OpenOptions};

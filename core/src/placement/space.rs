@@ -99,16 +99,8 @@ fn by_chain_or_mark(set: &Set, space: &Space, most: u32) -> Option<Vacancy> {
     if record <= space.capacity {
         return Some(Vacancy::at(record));
     }
-    let step = u64::from(expansion_step(set));
+    let step = u64::from(set.expansion_step());
     let needed = u64::from(record - space.capacity).next_multiple_of(step);
     let capacity = (u64::from(space.capacity) + needed).min(most.into()) as u32;
     (record <= capacity).then_some(Vacancy { record, expansion: Some(capacity) })
-}
-
-/// A set that only `grow` can expand takes HP's default increment: 10%, in whole blocks.
-fn expansion_step(set: &Set) -> u32 {
-    match set.capacity.increment {
-        0 => set.capacity.initial.div_ceil(10).next_multiple_of(set.blocking_factor.into()),
-        increment => increment,
-    }
 }

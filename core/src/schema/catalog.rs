@@ -224,6 +224,15 @@ impl Set {
         self.fields.get(self.key?)
     }
 
+    /// The entries that one expansion adds. A set that only `grow` can expand takes HP's default
+    /// increment: 10%, in whole blocks.
+    pub(crate) fn expansion_step(&self) -> u32 {
+        match self.capacity.increment {
+            0 => self.capacity.initial.div_ceil(10).next_multiple_of(self.blocking_factor.into()),
+            increment => increment,
+        }
+    }
+
     /// Where `item` is among the fields.
     pub fn position_of(&self, item: ItemNumber) -> Option<usize> {
         self.fields.iter().position(|field| field.item == item)

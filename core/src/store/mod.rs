@@ -5,7 +5,7 @@ mod change;
 mod error;
 mod memory;
 mod read;
-mod sql;
+pub(crate) mod sql;
 mod url;
 
 use std::sync::Arc;

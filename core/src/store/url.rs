@@ -66,18 +66,26 @@ impl StoreUrl {
     ) -> StoreResult<()> {
         match self {
             Self::Memory(label) => memory::create(label, name, catalog, notes),
+            #[cfg(feature = "sqlite")]
+            Self::Sqlite(path) => super::sql::sqlite::create(path, name, catalog, notes),
+            #[cfg(not(feature = "sqlite"))]
             Self::Sqlite(_) => Err(Self::not_built("SQLite")),
         }
     }
 
     /// Connects to the database `name`.
-    pub fn open(&self, name: &str, _connect: Connect) -> StoreResult<Box<dyn Store>> {
+    #[cfg_attr(not(feature = "sqlite"), allow(unused_variables))]
+    pub fn open(&self, name: &str, connect: Connect) -> StoreResult<Box<dyn Store>> {
         match self {
             Self::Memory(label) => memory::open(label, name),
+            #[cfg(feature = "sqlite")]
+            Self::Sqlite(path) => super::sql::sqlite::open(path, name, connect),
+            #[cfg(not(feature = "sqlite"))]
             Self::Sqlite(_) => Err(Self::not_built("SQLite")),
         }
     }
 
+    #[cfg(not(feature = "sqlite"))]
     fn not_built(engine: &str) -> StoreError {
         StoreError::new(StoreErrorKind::BadUrl, format!("this build has no {engine} store"))
     }

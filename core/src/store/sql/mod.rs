@@ -1,8 +1,30 @@
-//! The relational mapping that every SQL engine shares.
+//! The store that every SQL engine shares. `docs/sql.md` describes it from the outside.
+//!
+//! [`mapping`] says which tables and columns a catalog has, and [`codec`], [`order`] and [`row`]
+//! what goes in them. [`select`], [`modify`] and [`filter`] build statements, which [`store`] runs.
+//! An engine adds a [`spelling::Spelling`], a [`driver::Driver`], and the script that creates the
+//! tables and their triggers.
 
-#![allow(dead_code, reason = "until the SQLite store lands")]
+// Without a driver only the scripts are of use.
+#![cfg_attr(not(feature = "sqlite"), allow(dead_code))]
 
+mod apply;
+mod codec;
+mod dialect;
+mod driver;
+mod fetch;
+mod filter;
+mod mapping;
+mod modify;
 mod names;
+mod order;
 mod reserved;
+mod row;
+mod select;
+mod session;
+mod spelling;
+pub(super) mod sqlite;
+mod store;
 
+pub use dialect::{Dialect, UnknownDialect, ddl};
 pub(crate) use names::column_names;

@@ -1,0 +1,178 @@
+//! Making a [`Change`].
+
+use super::driver::Cell;
+use super::mapping::{HOME, Mapping, RECORD, SYNONYMS, TURN, Table};
+use super::modify;
+use super::row::Assignments;
+use super::session::{Fields, Session, Shape};
+use crate::store::{Change, RecordNumber, Relink, Role, StoreResult};
+
+/// A rewrite sets only the columns that change, so that indexes and users' triggers on the others
+/// are left in peace. Each choice of columns is a statement to compile, so a set gets this many.
+const MOST_REWRITE_SHAPES: u8 = 24;
+
+pub(super) struct Applier {
+    /// For each set, the rewrite statements made so far.
+    rewrite_shapes: Vec<u8>,
+}
+
+impl Applier {
+    pub fn new(mapping: &Mapping) -> Self {
+        Self { rewrite_shapes: vec![0; mapping.tables.len()] }
+    }
+
+    pub fn apply(
+        &mut self,
+        session: &mut Session,
+        mapping: &Mapping,
+        change: &Change,
+    ) -> StoreResult<()> {
+        match change {
+            Change::AddDetail { set, record, entry, seats } => {
+                let table = mapping.table(*set);
+                let mut row = Assignments::of(table, entry, |_| true);
+                for (path, seat) in table.paths.iter().zip(seats) {
+                    row.set(&path.label, seat.label);
+                    if let Some(sort) = &path.sort {
+                        row.set(&sort.tail, Cell::Bytes(seat.tail.as_slice().into()));
+                    }
+                }
+                insert(session, table, *record, row)
+            }
+            Change::AddMaster { set, record, entry, role } => {
+                let table = mapping.table(*set);
+                let mut row = Assignments::of(table, entry, |_| true);
+                set_role(&mut row, *role);
+                insert(session, table, *record, row)
+            }
+            Change::Rewrite { set, record, old, new, paths } => {
+                let table = mapping.table(*set);
+                let (shape, row) = self.rewrite(session, table, old, new, paths);
+                update(session, shape, table, *record, row)
+            }
+            &Change::Reseat { set, from, to, role } => {
+                let mut row = Assignments::default();
+                set_role(&mut row, role);
+                if from != to {
+                    row.set(RECORD, to);
+                }
+                update(
+                    session,
+                    Shape::Reseat { set, moves: from != to },
+                    mapping.table(set),
+                    from,
+                    row,
+                )
+            }
+            &Change::Relabel { set, record, path, label } => {
+                let (table, mut row) = (mapping.table(set), Assignments::default());
+                row.set(&table.paths[path].label, label);
+                update(session, Shape::Relabel(set, path), table, record, row)
+            }
+            &Change::Remove { set, record } => {
+                session.claim(set, record)?;
+                let table = mapping.table(set);
+                session.execute(Shape::Delete(set), |s| modify::delete(s, table), &[record.into()])
+            }
+            &Change::Expand { set, capacity } => {
+                session.execute(Shape::Expand, modify::expand, &[capacity.into(), set.get().into()])
+            }
+            Change::ResetSpace { set } => {
+                session.execute(Shape::ResetMarks, modify::reset_marks, &[set.get().into()])?;
+                session.execute(Shape::ForgetFreed, modify::forget_freed, &[set.get().into()])
+            }
+            Change::Note { name, text } => set_note(session, name, text.as_deref()),
+        }
+    }
+
+    fn rewrite<'a>(
+        &mut self,
+        session: &Session,
+        table: &'a Table,
+        old: &[u8],
+        new: &'a [u8],
+        relinks: &'a [Relink],
+    ) -> (Shape, Assignments<'a>) {
+        let set = &table.set;
+        let paths = |pick: &dyn Fn(&Relink) -> bool| {
+            relinks.iter().rev().fold(0, |bits: u16, relink| bits << 1 | u16::from(pick(relink)))
+        };
+        let labels = paths(&|relink| matches!(relink, Relink::Move(_)));
+        let tails = paths(&|relink| *relink != Relink::Keep);
+        let shape = |fields| Shape::Rewrite { set: set.number, fields, labels, tails };
+
+        let differs = |at: usize| old[set.fields[at].range()] != new[set.fields[at].range()];
+        let mut fields = fields_where(set.fields.len(), differs);
+        if !session.knows(&shape(fields)) {
+            match &mut self.rewrite_shapes[set.number.index()] {
+                count @ ..MOST_REWRITE_SHAPES => *count += 1,
+                _ => {
+                    fields =
+                        fields_where(set.fields.len(), |at| !set.is_critical(at) || differs(at))
+                }
+            }
+        }
+
+        let mut row = Assignments::of(table, new, |at| fields[at / 64] >> (at % 64) & 1 == 1);
+        for (path, relink) in table.paths.iter().zip(relinks) {
+            let tail: &[u8] = match relink {
+                Relink::Keep => continue,
+                Relink::DropTail => &[],
+                Relink::Move(seat) => {
+                    row.set(&path.label, seat.label);
+                    &seat.tail
+                }
+            };
+            if let Some(sort) = &path.sort {
+                row.set(&sort.tail, Cell::Bytes(tail.into()));
+            }
+        }
+        (shape(fields), row)
+    }
+}
+
+fn fields_where(count: usize, pick: impl Fn(usize) -> bool) -> Fields {
+    let mut fields = Fields::default();
+    (0..count).filter(|&at| pick(at)).for_each(|at| fields[at / 64] |= 1 << (at % 64));
+    fields
+}
+
+fn set_role(row: &mut Assignments<'_>, role: Role) {
+    let (synonyms, home, turn) = match role {
+        Role::Primary { count } => (count, 0, 0),
+        Role::Secondary { home, turn } => (0, home, turn),
+        Role::Unhashed => (0, 0, 0),
+    };
+    row.set(SYNONYMS, synonyms);
+    row.set(HOME, home);
+    row.set(TURN, turn);
+}
+
+fn insert(
+    session: &mut Session,
+    table: &Table,
+    record: RecordNumber,
+    mut row: Assignments<'_>,
+) -> StoreResult<()> {
+    let set = table.set.number;
+    row.set(RECORD, record);
+    session.claim(set, record)?;
+    session.execute(Shape::Insert(set), |s| modify::insert(s, table, &row.columns), &row.cells)
+}
+
+fn update(
+    session: &mut Session,
+    shape: Shape,
+    table: &Table,
+    record: RecordNumber,
+    mut row: Assignments<'_>,
+) -> StoreResult<()> {
+    row.cells.push(record.into());
+    session.execute(shape, |s| modify::update(s, table, &row.columns), &row.cells)
+}
+
+pub(super) fn set_note(session: &mut Session, name: &str, text: Option<&str>) -> StoreResult<()> {
+    session.execute(Shape::RemoveNote, modify::remove_note, &[Cell::text(name)])?;
+    let Some(text) = text else { return Ok(()) };
+    session.execute(Shape::AddNote, modify::add_note, &[Cell::text(name), Cell::text(text)])
+}

@@ -1,0 +1,383 @@
+//! The queries. Each takes its bound values in the order that its comment gives; a *key* is a
+//! value, then its own form if the column has one.
+
+use super::mapping::{
+    Column, GAPS, HOME, Index, Mapping, Master, NOTES, RECORD, SETS, SYNONYMS, Sort, TURN, Table,
+};
+use super::row::read_columns;
+use super::spelling::Spelling;
+use crate::store::Direction::{self, Backward, Forward};
+
+// Where a query for entries has what. The entry's columns follow, from `Links::entry_at`.
+pub(super) const AT_RECORD: usize = 0;
+/// A master entry's synonym count, or a detail entry's label.
+pub(super) const AT_COUNT_OR_LABEL: usize = 1;
+pub(super) const AT_LINKS: usize = 2;
+
+// The first column of each row of `Select::head`.
+pub(super) const HEAD_FIRST: i64 = 1;
+pub(super) const HEAD_LAST: i64 = 2;
+const HEAD_COUNT: i64 = 3;
+
+/// One end of a range of keys.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum End {
+    Open,
+    Included,
+    Excluded,
+    /// Beyond one key, whose value others may share.
+    Resumed,
+}
+
+/// A [`crate::store::Seek`] without its values. All but the first two take the limit last.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Route {
+    /// The record.
+    Record,
+    /// The key.
+    Key,
+    /// The record to start after.
+    Serial(Direction),
+    /// The record to start at.
+    Along(usize, Direction),
+    /// The key.
+    Chain(usize, Direction),
+    /// The key, and the label and record to start after.
+    ChainAfter(usize, Direction),
+    /// The order key of the near end, its form if `Resumed` and [`Table::key_ties`], and the far end.
+    Keys(End, End, Direction),
+}
+
+/// How a query gives the neighbours of its entries.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Links {
+    None,
+    /// Two columns in each row: backward, then forward.
+    Each(usize),
+    /// The rows are neighbours. One column of the first row has the entry behind it.
+    Walk(Direction),
+}
+
+impl Route {
+    pub fn links(self, wanted: Option<usize>) -> Links {
+        match (self, wanted) {
+            (_, None) => Links::None,
+            (Self::Along(path, to) | Self::Chain(path, to) | Self::ChainAfter(path, to), _)
+                if wanted == Some(path) =>
+            {
+                Links::Walk(to)
+            }
+            (_, Some(path)) => Links::Each(path),
+        }
+    }
+}
+
+impl Links {
+    pub fn entry_at(self) -> usize {
+        match self {
+            Self::None => AT_LINKS,
+            Self::Walk(_) => AT_LINKS + 1,
+            Self::Each(_) => AT_LINKS + 2,
+        }
+    }
+}
+
+fn beyond(direction: Direction) -> &'static str {
+    if direction == Forward { ">" } else { "<" }
+}
+
+fn opposite(direction: Direction) -> Direction {
+    if direction == Forward { Backward } else { Forward }
+}
+
+fn qualified(alias: &str, columns: &[&str]) -> Vec<String> {
+    columns.iter().map(|column| format!("{alias}.{column}")).collect()
+}
+
+fn order_by(columns: &[String], direction: Direction) -> String {
+    let suffix = if direction == Forward { "" } else { " DESC" };
+    let terms: Vec<String> = columns.iter().map(|column| format!("{column}{suffix}")).collect();
+    format!("ORDER BY {}", terms.join(", "))
+}
+
+fn key_columns(alias: &str, key: &Column) -> Vec<String> {
+    qualified(alias, &[key.sql.as_str()].into_iter().chain(key.own_form()).collect::<Vec<_>>())
+}
+
+fn has_key(alias: &str, key: &Column, values: &[String]) -> String {
+    let pairs = key_columns(alias, key).into_iter().zip(values);
+    pairs.map(|(column, value)| format!("{column} = {value}")).collect::<Vec<_>>().join(" AND ")
+}
+
+/// Builds one query on one table. The entry sought is `e`, a neighbour `n`, a starting point `s`.
+pub(super) struct Select<'a> {
+    table: &'a Table,
+    spelling: &'a dyn Spelling,
+    bound: usize,
+}
+
+impl<'a> Select<'a> {
+    pub fn new(table: &'a Table, spelling: &'a dyn Spelling) -> Self {
+        Self { table, spelling, bound: 0 }
+    }
+
+    fn bind(&mut self) -> String {
+        self.bound += 1;
+        self.spelling.bind(self.bound)
+    }
+
+    fn binds(&mut self, count: usize) -> Vec<String> {
+        (0..count).map(|_| self.bind()).collect()
+    }
+
+    fn bind_key(&mut self, key: &Column) -> Vec<String> {
+        self.binds(1 + usize::from(key.own_form().is_some()))
+    }
+
+    fn from(&self, alias: &str, index: Option<Index>) -> String {
+        match index {
+            Some(index) => {
+                self.spelling.through(&self.table.sql, alias, &self.table.index_name(index))
+            }
+            None => format!("{} {alias}", self.table.sql),
+        }
+    }
+
+    fn by_record(&self) -> String {
+        self.from("e", self.table.master.as_ref().map(|_| Index::Records))
+    }
+
+    fn batch(&mut self, order: &[String], direction: Direction) -> String {
+        format!("{} {}", order_by(order, direction), self.spelling.limit(&self.bind()))
+    }
+
+    fn link(&self, alias: &str, path: usize) -> Vec<String> {
+        qualified(alias, &[&self.table.paths[path].label, RECORD])
+    }
+
+    fn entry_columns(&self) -> String {
+        qualified("e", &read_columns(self.table).collect::<Vec<_>>()).join(", ")
+    }
+
+    /// Entries, laid out as the `AT_` constants say.
+    pub fn entries(mut self, route: Route, links: Links) -> String {
+        let (source, behind) = self.source(route);
+        let second = match (route, &self.table.master) {
+            (_, Some(_)) => format!("e.{SYNONYMS}"),
+            (Route::Chain(path, _) | Route::ChainAfter(path, _), _) => {
+                self.link("e", path).remove(0)
+            }
+            _ => "0".into(),
+        };
+        let links = match links {
+            Links::None => String::new(),
+            Links::Walk(_) => format!("{}, ", behind.as_deref().unwrap_or("0")),
+            Links::Each(path) => {
+                format!("{}, {}, ", self.neighbour(path, Backward), self.neighbour(path, Forward))
+            }
+        };
+        format!("SELECT e.{RECORD}, {second}, {links}{} FROM {source}", self.entry_columns())
+    }
+
+    /// All that follows `FROM`, and on a chain the record behind the first entry.
+    fn source(&mut self, route: Route) -> (String, Option<String>) {
+        let (table, spelling) = (self.table, self.spelling);
+        let source = match (route, &table.master) {
+            (Route::Key, Some(master)) => {
+                let key = &table.columns[master.key];
+                format!("{} WHERE {}", self.from("e", None), has_key("e", key, &self.bind_key(key)))
+            }
+            (Route::Keys(near, far, to), Some(master)) => self.keys(master, near, far, to),
+            (Route::Record | Route::Key | Route::Keys(..), _) => {
+                format!("{} WHERE e.{RECORD} = {}", self.by_record(), self.bind())
+            }
+            (Route::Serial(to), _) => {
+                let (from, after) = (self.by_record(), self.bind());
+                let batch = self.batch(&qualified("e", &[RECORD]), to);
+                format!("{from} WHERE e.{RECORD} {} {after} {batch}", beyond(to))
+            }
+            (Route::Along(path, to), _) => {
+                let (start, link) = (self.bind(), self.link("e", path));
+                let onward = format!("{}=", beyond(to));
+                let source = format!(
+                    "{} CROSS JOIN {} WHERE s.{RECORD} = {start} AND {} AND {} {}",
+                    self.from("s", None),
+                    self.from("e", Some(Index::Chain(path))),
+                    has_key("e", table.search(path), &key_columns("s", table.search(path))),
+                    spelling.compare_rows(&link, &onward, &self.link("s", path)),
+                    self.batch(&link, to),
+                );
+                let behind = self.neighbour(path, opposite(to));
+                return (source, Some(format!("CASE WHEN e.{RECORD} = {start} THEN {behind} END")));
+            }
+            (Route::Chain(path, to) | Route::ChainAfter(path, to), _) => {
+                let (key, link) = (self.bind_key(table.search(path)), self.link("e", path));
+                let mut test = has_key("e", table.search(path), &key);
+                let behind = matches!(route, Route::ChainAfter(..)).then(|| {
+                    let after = self.binds(2);
+                    test += &format!(" AND {}", spelling.compare_rows(&link, beyond(to), &after));
+                    self.nearest(path, &key, &after, opposite(to), "=")
+                });
+                let from = self.from("e", Some(Index::Chain(path)));
+                return (format!("{from} WHERE {test} {}", self.batch(&link, to)), behind);
+            }
+        };
+        (source, None)
+    }
+
+    fn keys(&mut self, master: &Master, near: End, far: End, to: Direction) -> String {
+        let order = [master.order.sql.as_str()].into_iter().chain(self.table.key_ties());
+        let order = qualified("e", &order.collect::<Vec<_>>());
+        let mut tests = vec!["1 = 1".to_owned()];
+        for (end, operator) in [(near, beyond(to)), (far, beyond(opposite(to)))] {
+            tests.push(match end {
+                End::Open => continue,
+                End::Included => format!("{} {operator}= {}", order[0], self.bind()),
+                End::Excluded => format!("{} {operator} {}", order[0], self.bind()),
+                End::Resumed => {
+                    self.spelling.compare_rows(&order, operator, &self.binds(order.len()))
+                }
+            });
+        }
+        let from = self.from("e", master.order.added.then_some(Index::Keys));
+        format!("{from} WHERE {} {}", tests.join(" AND "), self.batch(&order, to))
+    }
+
+    /// The record of the first entry of a chain beyond `link`, or with `or_at` `=`, at it.
+    fn nearest(
+        &self,
+        path: usize,
+        key: &[String],
+        link: &[String],
+        to: Direction,
+        or_at: &str,
+    ) -> String {
+        let own = self.link("n", path);
+        format!(
+            "(SELECT n.{RECORD} FROM {} WHERE {} AND {} {} {})",
+            self.from("n", Some(Index::Chain(path))),
+            has_key("n", self.table.search(path), key),
+            self.spelling.compare_rows(&own, &format!("{}{or_at}", beyond(to)), link),
+            order_by(&own, to),
+            self.spelling.limit("1"),
+        )
+    }
+
+    fn neighbour(&self, path: usize, to: Direction) -> String {
+        if self.table.master.is_none() {
+            let key = key_columns("e", self.table.search(path));
+            return self.nearest(path, &key, &self.link("e", path), to, "");
+        }
+        let of_primary = self.secondary_where(&format!("e.{RECORD}"), "", to);
+        let later = format!(" AND n.{TURN} {} e.{TURN}", beyond(to));
+        let of_secondary = self.secondary_where(&format!("e.{HOME}"), &later, to);
+        format!(
+            "CASE WHEN e.{SYNONYMS} > 1 THEN (SELECT n.{RECORD} {of_primary}) \
+             WHEN e.{HOME} > 0 THEN (SELECT n.{RECORD} {of_secondary}) END"
+        )
+    }
+
+    fn secondary_where(&self, home: &str, more: &str, to: Direction) -> String {
+        // The index may hold only the rows whose home is above 0.
+        format!(
+            "FROM {} WHERE n.{HOME} = {home} AND n.{HOME} > 0{more} {} {}",
+            self.from("n", Some(Index::Synonyms)),
+            order_by(&qualified("n", &[TURN]), to),
+            self.spelling.limit("1"),
+        )
+    }
+
+    /// Record and turn. Takes the home.
+    pub fn secondary(mut self, to: Direction) -> String {
+        let home = self.bind();
+        format!("SELECT n.{RECORD}, n.{TURN} {}", self.secondary_where(&home, "", to))
+    }
+
+    /// Synonym count, home and turn. Takes the record.
+    pub fn role(mut self) -> String {
+        format!("SELECT e.{SYNONYMS}, e.{HOME}, e.{TURN} FROM {}", self.source(Route::Record).0)
+    }
+
+    /// A row of `HEAD_`, label and record for each end, and one with the count in place of the
+    /// label if the master has the key. Takes the key.
+    pub fn head(mut self, mapping: &Mapping, path: usize) -> String {
+        let table = self.table;
+        let key = self.bind_key(table.search(path));
+        let link = self.link("e", path);
+        let end = |tag: i64, to: Direction| {
+            format!(
+                "SELECT {tag}, {} FROM (SELECT {} FROM {} WHERE {} {} {}) s",
+                self.link("s", path).join(", "),
+                link.join(", "),
+                self.from("e", Some(Index::Chain(path))),
+                has_key("e", table.search(path), &key),
+                order_by(&link, to),
+                self.spelling.limit("1"),
+            )
+        };
+        let form = key.get(1).map(String::as_str);
+        let count = self.spelling.chain_count(table.set.number, path, &key[0], form);
+        let (master, master_key) = mapping.master_of(&table.paths[path]);
+        format!(
+            "SELECT {HEAD_COUNT}, {count}, 0 FROM {} e WHERE {} UNION ALL {} UNION ALL {}",
+            master.sql,
+            has_key("e", master_key, &key),
+            end(HEAD_FIRST, Forward),
+            end(HEAD_LAST, Backward),
+        )
+    }
+
+    /// Record, label, tail and entry. Takes the key, the order key, the tail, the label, the record
+    /// and the limit.
+    pub fn ranked(mut self, path: usize, sort: &Sort, to: Direction) -> String {
+        let (search, label) = (self.table.search(path), &self.table.paths[path].label);
+        let key = self.bind_key(search);
+        let rank = qualified("e", &[&sort.order.sql, &sort.tail, label, RECORD]);
+        format!(
+            "SELECT e.{RECORD}, e.{label}, e.{}, {} FROM {} WHERE {} AND {} {}",
+            sort.tail,
+            self.entry_columns(),
+            self.from("e", Some(Index::Ranks(path))),
+            has_key("e", search, &key),
+            self.spelling.compare_rows(&rank, beyond(to), &self.binds(rank.len())),
+            self.batch(&rank, to),
+        )
+    }
+
+    /// Record and entry of the rows `e` that pass a test.
+    pub fn passing(self, test: &str) -> String {
+        format!(
+            "SELECT e.{RECORD}, {} FROM {} WHERE {test}",
+            self.entry_columns(),
+            self.from("e", None)
+        )
+    }
+}
+
+/// Entries, capacity, high-water mark and head of the delete chain. Takes the set number.
+pub(super) fn space(spelling: &dyn Spelling) -> String {
+    let (sets, set) = (spelling.table(SETS), spelling.bind(1));
+    format!("SELECT ENTRIES, CAPACITY, HIGH_WATER, FREED FROM {sets} WHERE SET_NO = {set}")
+}
+
+/// The start of the first gap that reaches a record. Takes the set number and the record.
+pub(super) fn gap(spelling: &dyn Spelling) -> String {
+    format!(
+        "SELECT FIRST_NO FROM {} WHERE SET_NO = {} AND LAST_NO >= {} ORDER BY LAST_NO {}",
+        spelling.table(GAPS),
+        spelling.bind(1),
+        spelling.bind(2),
+        spelling.limit("1"),
+    )
+}
+
+/// Name and text of the notes from a name on. Takes the name.
+pub(super) fn notes(spelling: &dyn Spelling) -> String {
+    let (notes, name) = (spelling.table(NOTES), spelling.bind(1));
+    format!("SELECT NAME, NOTE FROM {notes} WHERE NAME >= {name} ORDER BY NAME")
+}
+
+/// The text of a note. Takes its name.
+pub(super) fn note(spelling: &dyn Spelling) -> String {
+    format!("SELECT NOTE FROM {} WHERE NAME = {}", spelling.table(NOTES), spelling.bind(1))
+}

@@ -1,0 +1,131 @@
+//! A connection, and the text of the statements that it has run.
+
+use rustc_hash::FxHashMap;
+
+use super::driver::{Cell, Driver, EachRow, Row};
+use super::select::Route;
+use super::spelling::Spelling;
+use crate::schema::SetNumber;
+use crate::store::{Direction, StoreResult};
+
+/// One bit for each field of an entry.
+pub(super) type Fields = [u64; 4];
+
+/// All that the text of a statement depends on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Shape {
+    Entries(SetNumber, Route, Option<usize>),
+    Head(SetNumber, usize),
+    Ranked(SetNumber, usize, Direction),
+    Role(SetNumber),
+    Secondary(SetNumber, Direction),
+    Space,
+    Gap,
+    Note,
+    Notes,
+    Insert(SetNumber),
+    /// With a bit for each path whose label is written, and for each whose tail is.
+    Rewrite {
+        set: SetNumber,
+        fields: Fields,
+        labels: u16,
+        tails: u16,
+    },
+    Reseat {
+        set: SetNumber,
+        moves: bool,
+    },
+    Relabel(SetNumber, usize),
+    Delete(SetNumber),
+    Expand,
+    ResetMarks,
+    ForgetFreed,
+    AddNote,
+    RemoveNote,
+}
+
+pub(super) struct Session {
+    pub driver: Box<dyn Driver>,
+    pub spelling: Box<dyn Spelling>,
+    texts: FxHashMap<Shape, String>,
+    claim: Option<String>,
+    statements_run: u64,
+}
+
+impl Session {
+    pub fn new(driver: Box<dyn Driver>, spelling: Box<dyn Spelling>) -> Self {
+        let claim = spelling.claim();
+        Self { driver, spelling, texts: FxHashMap::default(), claim, statements_run: 0 }
+    }
+
+    pub fn counts(&self) -> (u64, usize) {
+        (self.statements_run, self.texts.len().min(self.driver.cache_size()))
+    }
+
+    pub fn knows(&self, shape: &Shape) -> bool {
+        self.texts.contains_key(shape)
+    }
+
+    pub fn query(
+        &mut self,
+        shape: Shape,
+        build: impl FnOnce(&dyn Spelling) -> String,
+        binds: &[Cell<'_>],
+        each: EachRow<'_>,
+    ) -> StoreResult<()> {
+        let sql = self.texts.entry(shape).or_insert_with(|| build(&*self.spelling));
+        log(sql, &mut self.statements_run);
+        self.driver.query(sql, binds, each)
+    }
+
+    /// What `read` makes of the first row, if there is one.
+    pub fn first<T>(
+        &mut self,
+        shape: Shape,
+        build: impl FnOnce(&dyn Spelling) -> String,
+        binds: &[Cell<'_>],
+        read: impl Fn(&dyn Row) -> StoreResult<T>,
+    ) -> StoreResult<Option<T>> {
+        let mut found = None;
+        self.query(shape, build, binds, &mut |row| {
+            found = Some(read(row)?);
+            Ok(false)
+        })?;
+        Ok(found)
+    }
+
+    /// Runs a query whose text is not worth keeping.
+    pub fn query_text(
+        &mut self,
+        sql: &str,
+        binds: &[Cell<'_>],
+        each: EachRow<'_>,
+    ) -> StoreResult<()> {
+        log(sql, &mut self.statements_run);
+        self.driver.query(sql, binds, each)
+    }
+
+    pub fn execute(
+        &mut self,
+        shape: Shape,
+        build: impl FnOnce(&dyn Spelling) -> String,
+        binds: &[Cell<'_>],
+    ) -> StoreResult<()> {
+        let sql = self.texts.entry(shape).or_insert_with(|| build(&*self.spelling));
+        log(sql, &mut self.statements_run);
+        self.driver.execute(sql, binds, !matches!(shape, Shape::ForgetFreed | Shape::RemoveNote))
+    }
+
+    /// See [`Spelling::claim`].
+    pub fn claim(&mut self, set: SetNumber, record: u32) -> StoreResult<()> {
+        let Some(sql) = &self.claim else { return Ok(()) };
+        log(sql, &mut self.statements_run);
+        self.driver.execute(sql, &[set.get().into(), record.into()], true)
+    }
+}
+
+/// Bound values are users' data, and are never logged.
+fn log(sql: &str, statements_run: &mut u64) {
+    *statements_run += 1;
+    tracing::debug!(target: "openturbo::sql", "{sql}");
+}

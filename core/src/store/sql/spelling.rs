@@ -1,0 +1,32 @@
+//! Where the engines spell the same thing differently.
+
+use crate::schema::SetNumber;
+
+pub(super) trait Spelling: Send {
+    /// The name of a data column, as a statement writes it.
+    fn column(&self, name: &str) -> String;
+
+    /// The name of a table, ours or a set's, as a statement writes it.
+    fn table(&self, name: &str) -> String;
+
+    /// The place of a bound value, counted from 1. A statement may use one many times.
+    fn bind(&self, number: usize) -> String;
+
+    /// A table in a `FROM` clause that must be read through `index`, whatever the statistics say.
+    fn through(&self, table: &str, alias: &str, index: &str) -> String;
+
+    /// The clause after `ORDER BY` that keeps the first `count` rows.
+    fn limit(&self, count: &str) -> String;
+
+    /// Compares `columns` with `values` as a dictionary does, in a form that an index can serve.
+    fn compare_rows(&self, columns: &[String], operator: &str, values: &[String]) -> String {
+        format!("({}) {operator} ({})", columns.join(", "), values.join(", "))
+    }
+
+    /// An expression for the kept count of a chain, which may be NULL for 0.
+    fn chain_count(&self, detail: SetNumber, path: usize, key: &str, form: Option<&str>) -> String;
+
+    /// The statement, if one is needed, that tells the triggers that the next `INSERT` or `DELETE`
+    /// is the library's and not plain SQL. It takes the set number and the record number.
+    fn claim(&self) -> Option<String>;
+}

@@ -1,0 +1,231 @@
+//! The [`Driver`] for SQLite.
+
+use std::fs::{self, File, Metadata};
+use std::io::{self, ErrorKind};
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+use rusqlite::types::ValueRef;
+use rusqlite::{CachedStatement, ErrorCode};
+
+use crate::store::sql::driver::{Cell, Driver, EachRow, Row};
+use crate::store::{Appetite, Span, StoreError, StoreErrorKind, StoreResult, StoreUrl, Venue};
+
+pub(super) const CACHED_STATEMENTS: usize = 512;
+
+/// A connection to one file.
+///
+/// Closing any descriptor of that file would drop SQLite's locks on it for the whole process, so
+/// nothing here opens it but SQLite.
+pub(super) struct Connection {
+    pub sqlite: rusqlite::Connection,
+    /// Canonical.
+    pub path: PathBuf,
+    /// Of the file when it was opened.
+    pub metadata: Metadata,
+}
+
+impl Connection {
+    fn run<T>(
+        &self,
+        sql: &str,
+        binds: &[Cell<'_>],
+        run: impl FnOnce(&mut CachedStatement<'_>) -> rusqlite::Result<T>,
+    ) -> StoreResult<T> {
+        let outcome = self.sqlite.prepare_cached(sql).and_then(|mut statement| {
+            for (cell, number) in binds.iter().zip(1_usize..) {
+                statement.raw_bind_parameter(number, value(cell))?;
+            }
+            let outcome = run(&mut statement);
+            #[cfg(test)]
+            STEPS.set(STEPS.get() + statement.reset_status(rusqlite::StatementStatus::VmStep));
+            outcome
+        });
+        outcome.map_err(|error| failure(&self.path, &error))
+    }
+
+    fn command(&mut self, sql: &str) -> StoreResult<()> {
+        tracing::debug!(target: "openturbo::sql", "{sql}");
+        self.execute(sql, &[], false)
+    }
+}
+
+#[cfg(test)]
+thread_local! {
+    /// The steps that SQLite's virtual machine has taken for this thread.
+    pub(super) static STEPS: std::cell::Cell<i32> = const { std::cell::Cell::new(0) };
+}
+
+fn value<'a>(cell: &'a Cell<'_>) -> ValueRef<'a> {
+    match cell {
+        Cell::Null => ValueRef::Null,
+        Cell::Integer(number) => ValueRef::Integer(*number),
+        Cell::Real(number) => ValueRef::Real(*number),
+        Cell::Text(text) => ValueRef::Text(text),
+        Cell::Bytes(bytes) => ValueRef::Blob(bytes),
+    }
+}
+
+impl Row for rusqlite::Row<'_> {
+    fn cell(&self, index: usize) -> Cell<'_> {
+        match self.get_ref(index) {
+            Ok(ValueRef::Integer(number)) => Cell::Integer(number),
+            Ok(ValueRef::Real(number)) => Cell::Real(number),
+            Ok(ValueRef::Text(text)) => Cell::Text(text.into()),
+            Ok(ValueRef::Blob(bytes)) => Cell::Bytes(bytes.into()),
+            Ok(ValueRef::Null) | Err(_) => Cell::Null,
+        }
+    }
+}
+
+impl Driver for Connection {
+    fn query(&mut self, sql: &str, binds: &[Cell<'_>], each: EachRow<'_>) -> StoreResult<()> {
+        self.run(sql, binds, |statement| {
+            let mut rows = statement.raw_query();
+            while let Some(row) = rows.next()? {
+                match each(row) {
+                    Ok(true) => {}
+                    last => return Ok(last.map(drop)),
+                }
+            }
+            Ok(Ok(()))
+        })?
+    }
+
+    fn execute(&mut self, sql: &str, binds: &[Cell<'_>], one_row: bool) -> StoreResult<()> {
+        if self.run(sql, binds, |statement| statement.raw_execute())? != 1 && one_row {
+            let problem = "a change found no row, or a trigger told SQLite to ignore it";
+            return Err(about(&self.path, StoreErrorKind::Failed, problem));
+        }
+        Ok(())
+    }
+
+    fn undo(&mut self) -> StoreResult<()> {
+        self.command("ROLLBACK TO start")
+    }
+
+    fn cache_size(&self) -> usize {
+        CACHED_STATEMENTS
+    }
+
+    fn begin(&mut self, span: Span) -> StoreResult<()> {
+        self.command("BEGIN IMMEDIATE")?;
+        if span == Span::TwoPhase {
+            self.command("SAVEPOINT start").inspect_err(|_| drop(self.rollback()))?;
+        }
+        Ok(())
+    }
+
+    fn commit(&mut self) -> StoreResult<()> {
+        self.command("COMMIT")
+    }
+
+    fn rollback(&mut self) -> StoreResult<()> {
+        // After some failures SQLite has rolled back already.
+        if self.sqlite.is_autocommit() { Ok(()) } else { self.command("ROLLBACK") }
+    }
+
+    /// Commits are in the log until a checkpoint, which syncs the database before the log is used
+    /// again. SQLite holds no lock on the log, so we may open it.
+    fn sync(&mut self) -> StoreResult<()> {
+        let synced = File::open(sibling(&self.path, "-wal")).and_then(|log| log.sync_data());
+        synced
+            .and_then(|()| sync_folder(&self.path))
+            .map_err(|error| io_failure(&self.path, &error))
+    }
+
+    fn url(&self) -> StoreUrl {
+        StoreUrl::Sqlite(self.path.clone())
+    }
+
+    fn venue(&self) -> Venue {
+        Venue::File(self.path.clone())
+    }
+
+    fn appetite(&self) -> Appetite {
+        Appetite { first: 8, most: 512 }
+    }
+
+    fn is_creator(&self) -> bool {
+        self.metadata.uid() == rustix::process::geteuid().as_raw()
+    }
+
+    fn exists(&mut self) -> StoreResult<bool> {
+        match fs::metadata(&self.path) {
+            Ok(now) => Ok((now.dev(), now.ino()) == (self.metadata.dev(), self.metadata.ino())),
+            Err(error) if error.kind() == ErrorKind::NotFound => Ok(false),
+            Err(error) => Err(io_failure(&self.path, &error)),
+        }
+    }
+
+    fn purge(self: Box<Self>) -> StoreResult<()> {
+        let Self { sqlite, path, .. } = *self;
+        drop(sqlite);
+        for suffix in ["", "-wal", "-shm"] {
+            let file = sibling(&path, suffix);
+            match fs::remove_file(&file) {
+                Err(error) if error.kind() != ErrorKind::NotFound => {
+                    return Err(io_failure(&file, &error));
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+}
+
+fn sibling(path: &Path, suffix: &str) -> PathBuf {
+    let mut name = path.as_os_str().to_owned();
+    name.push(suffix);
+    name.into()
+}
+
+/// Makes the names of the file and its log outlive a loss of power.
+pub(super) fn sync_folder(file: &Path) -> io::Result<()> {
+    // As in SQLite itself, a folder that we may not list is no reason to fail.
+    file.parent()
+        .and_then(|folder| File::open(folder).ok())
+        .map_or(Ok(()), |folder| folder.sync_all())
+}
+
+pub(super) fn about(
+    path: &Path,
+    kind: StoreErrorKind,
+    problem: impl std::fmt::Display,
+) -> StoreError {
+    StoreError::new(kind, format!("{}: {problem}", path.display()))
+}
+
+pub(super) fn io_failure(path: &Path, error: &io::Error) -> StoreError {
+    let kind = match error.kind() {
+        ErrorKind::PermissionDenied | ErrorKind::ReadOnlyFilesystem => StoreErrorKind::Denied,
+        _ => StoreErrorKind::Failed,
+    };
+    about(path, kind, error)
+}
+
+pub(super) fn failure(path: &Path, error: &rusqlite::Error) -> StoreError {
+    use StoreErrorKind::{Busy, Corrupt, Denied, Failed};
+    // Its own text for a statement that does not compile would quote the whole statement.
+    if let rusqlite::Error::SqlInputError { msg, .. } = error {
+        return about(path, Corrupt, format_args!("its tables have been altered ({msg})"));
+    }
+    let (kind, problem) = match error.sqlite_error_code() {
+        Some(ErrorCode::NotADatabase) => (Corrupt, "it is not an OpenTURBO database"),
+        Some(ErrorCode::DatabaseCorrupt) => (Corrupt, "it is damaged or has been cut short"),
+        Some(ErrorCode::ReadOnly) => (Denied, "the file or its folder is read-only"),
+        Some(ErrorCode::CannotOpen | ErrorCode::PermissionDenied) => {
+            (Denied, "check the permissions of the file and its folder")
+        }
+        Some(ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked) => {
+            (Busy, "another SQL client has held it for too long")
+        }
+        Some(ErrorCode::DiskFull) => (Failed, "the disk is full"),
+        Some(ErrorCode::SystemIoFailure) => (Failed, "the disk has failed, or a quota is used up"),
+        Some(ErrorCode::ConstraintViolation) => {
+            (Failed, "a trigger or constraint refused the change")
+        }
+        _ => (Failed, "SQLite has failed"),
+    };
+    about(path, kind, format_args!("{problem} ({error})"))
+}

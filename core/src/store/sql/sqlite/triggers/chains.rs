@@ -1,0 +1,290 @@
+//! Counting chains, and putting plain SQL's rows in them.
+
+use super::master::FROM_DETAIL;
+use super::order;
+use super::syntax::{Refusal, amend};
+use super::values::{has_new_value, new_value};
+use crate::schema::SetKind;
+use crate::store::sql::codec::CANONICAL;
+use crate::store::sql::mapping::{
+    Column, Index, Mapping, Path, RECORD, Sort, TURN, Table, VERSION,
+};
+use crate::store::sql::order::piece_size;
+use crate::store::sql::sqlite::spelling::{CHAINS, WORK, chain_is};
+
+/// The gap left at either end of a sorted chain.
+const SORTED_STEP: i64 = 1 << 28;
+
+/// Adds `by` to the count of the chain of `row`, which is `NEW` or `OLD`.
+pub(super) fn count(table: &Table, path: usize, row: &str, by: i32) -> Vec<String> {
+    let (set, search) = (table.set.number, table.search(path));
+    let value = format!("{row}.{}", search.sql);
+    let form = search.own_form().map_or_else(|| "''".into(), |form| format!("{row}.{form}"));
+    let chain = chain_is(set, path, &value, Some(&form));
+    if by < 0 {
+        return vec![
+            format!("UPDATE {CHAINS} SET ENTRIES = ENTRIES - 1 WHERE {chain}"),
+            format!("DELETE FROM {CHAINS} WHERE {chain} AND ENTRIES = 0"),
+        ];
+    }
+    vec![format!(
+        "INSERT INTO {CHAINS} VALUES ({set}, {}, {value}, {form}, 1) \
+         ON CONFLICT DO UPDATE SET ENTRIES = ENTRIES + 1",
+        path + 1
+    )]
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Event {
+    Insert,
+    Update,
+}
+
+/// Writes the steps that link a row that plain SQL has added or changed.
+pub(super) struct Linker<'a> {
+    pub mapping: &'a Mapping,
+    pub table: &'a Table,
+    pub event: Event,
+}
+
+impl Linker<'_> {
+    /// The test that any of the columns has a value that it did not have.
+    fn is_new<'c>(&self, columns: impl IntoIterator<Item = &'c Column>) -> String {
+        match self.event {
+            Event::Insert => "1".into(),
+            Event::Update => {
+                format!(
+                    "({})",
+                    columns.into_iter().map(has_new_value).collect::<Vec<_>>().join(" OR ")
+                )
+            }
+        }
+    }
+
+    fn if_new<'c>(
+        &self,
+        columns: impl IntoIterator<Item = &'c Column>,
+        new: &str,
+        old: &str,
+    ) -> String {
+        match self.event {
+            Event::Insert => new.into(),
+            Event::Update => format!("iif({}, {new}, {old})", self.is_new(columns)),
+        }
+    }
+
+    /// The columns that decide a row's place on a path.
+    fn placing(&self, path: &Path) -> Vec<&Column> {
+        let sort = path.sort.iter().flat_map(|sort| sort.order.columns.clone());
+        [path.search].into_iter().chain(sort).map(|at| &self.table.columns[at]).collect()
+    }
+
+    /// `FROM` and `WHERE` for the master's rows `m` that show the search item's new value.
+    fn in_master(&self, path: &Path) -> String {
+        let (master, key) = self.mapping.master_of(path);
+        let value = new_value(&self.table.columns[path.search]);
+        format!("FROM {} m WHERE m.{} = {value}", master.sql, key.sql)
+    }
+
+    /// The test that the path has a new value, which its master lacks.
+    fn lacks_master(&self, path: &Path) -> String {
+        let is_new = self.is_new([&self.table.columns[path.search]]);
+        format!("{is_new} AND NOT EXISTS (SELECT 1 {})", self.in_master(path))
+    }
+
+    fn paths_to(&self, kind: SetKind) -> impl Iterator<Item = &Path> {
+        self.table.paths.iter().filter(move |path| self.mapping.table(path.master).set.kind == kind)
+    }
+
+    pub fn missing_masters(&self) -> Vec<Refusal> {
+        let refusal = |path: &Path| {
+            let (master, search) =
+                (self.mapping.table(path.master), &self.table.columns[path.search]);
+            let message =
+                format!("{} has no row for this {}.{}", master.name, self.table.name, search.name);
+            (self.lacks_master(path), message)
+        };
+        self.paths_to(SetKind::Manual).map(refusal).collect()
+    }
+
+    pub fn automatic_masters(&self) -> Vec<String> {
+        let insert = |path: &Path| {
+            let (master, key) = self.mapping.master_of(path);
+            format!(
+                "INSERT INTO {} ({}, {TURN}) SELECT {}, {FROM_DETAIL}\n    WHERE {}",
+                master.sql,
+                key.sql,
+                new_value(&self.table.columns[path.search]),
+                self.lacks_master(path),
+            )
+        };
+        self.paths_to(SetKind::Automatic).map(insert).collect()
+    }
+
+    /// A column of the master row that the new value joins: the canonical key if the master has it,
+    /// and otherwise one that shows the same value, such as an unsigned packed number.
+    fn of_master(&self, path: &Path, column: &str) -> String {
+        let rows = self.in_master(path);
+        match self.mapping.master_of(path).1.own_form() {
+            None => format!("(SELECT m.{column} {rows})"),
+            Some(form) => format!(
+                "coalesce((SELECT m.{column} {rows} AND m.{form} = '{CANONICAL}'), \
+                 (SELECT m.{column} {rows} ORDER BY m.{form} LIMIT 1))"
+            ),
+        }
+    }
+
+    /// What to set in the row's added columns. A sorted path's label comes later.
+    pub fn settings(&self) -> Vec<String> {
+        let mut settings = Vec::new();
+        for (at, path) in self.table.paths.iter().enumerate() {
+            let search = self.table.search(at);
+            let mut set = |column: &str, new: &str, by: &[&Column]| {
+                settings
+                    .push(format!("{column} = {}", self.if_new(by.iter().copied(), new, column)));
+            };
+            let key_form = self.mapping.master_of(path).1.own_form();
+            let form = key_form.map(|form| self.of_master(path, form));
+            if let Some((column, form)) = search.own_form().zip(form.as_ref()) {
+                set(column, form, &[search]);
+            }
+            let Some(sort) = &path.sort else {
+                let (rows, label) = (self.in_chain("c", at, &new_value(search), form), &path.label);
+                let last = format!(
+                    "(SELECT iif(c.{label} = -1, 1, c.{label} + 1) {rows} \
+                     AND c.{RECORD} <> NEW.{RECORD} ORDER BY c.{label} DESC LIMIT 1)"
+                );
+                set(label, &format!("coalesce({last}, 1)"), &[search]);
+                continue;
+            };
+            set(&sort.tail, "x''", &self.placing(path));
+            if sort.order.added {
+                settings.push(format!("{} = {}", sort.order.sql, self.order_key(sort)));
+            }
+        }
+        settings
+    }
+
+    /// A sub-item that has not changed may have a form, so its piece is kept as it is.
+    fn order_key(&self, sort: &Sort) -> String {
+        let mut start = 1;
+        let pieces = self.table.columns[sort.order.columns.clone()].iter().map(|column| {
+            let size = piece_size(column);
+            let old = match sort.order.columns.len() {
+                1 => format!("OLD.{}", sort.order.sql),
+                _ => format!("substr(OLD.{}, {start}, {size})", sort.order.sql),
+            };
+            start += size;
+            // A search item takes the bytes of its master's key.
+            let path = self.table.paths.iter().find(|path| path.search == sort.order.columns.start);
+            let master = path.and_then(|path| self.mapping.table(path.master).master.as_ref());
+            let new = match path.zip(master) {
+                Some((path, master)) => self.of_master(path, &master.order.sql),
+                None => order::piece(column),
+            };
+            self.if_new([column], &new, &old)
+        });
+        order::joined(&pieces.collect::<Vec<_>>())
+    }
+
+    /// `FROM` and `WHERE` for the rows of one chain, read through `index`.
+    fn through(
+        &self,
+        alias: &str,
+        index: Index,
+        path: usize,
+        value: &str,
+        form: Option<String>,
+    ) -> String {
+        let (table, search) = (self.table, self.table.search(path));
+        let form =
+            search.own_form().zip(form).map(|(name, form)| format!(" AND {alias}.{name} = {form}"));
+        format!(
+            "FROM {} {alias} INDEXED BY {} WHERE {alias}.{} = {value}{}",
+            table.sql,
+            table.index_name(index),
+            search.sql,
+            form.unwrap_or_default(),
+        )
+    }
+
+    fn in_chain(&self, alias: &str, path: usize, value: &str, form: Option<String>) -> String {
+        self.through(alias, Index::Chain(path), path, value, form)
+    }
+
+    /// Labels the row in `record` on each sorted path on which it has moved.
+    pub fn sorted_places(&self, record: &str) -> Vec<String> {
+        let paths = self.table.paths.iter().enumerate();
+        let sorted = paths.filter_map(|(at, path)| Some((at, path.sort.as_ref()?)));
+        sorted.flat_map(|(at, sort)| self.sorted_place(at, sort, record)).collect()
+    }
+
+    /// The row goes after the last entry whose sort item is not greater. Labels given here are odd,
+    /// so that none is 0.
+    fn sorted_place(&self, at: usize, sort: &Sort, record: &str) -> [String; 5] {
+        let (table, path, search) = (self.table, &self.table.paths[at], self.table.search(at));
+        let (label, order, tail) = (&path.label, &sort.order.sql, &sort.tail);
+        let own = |column: &str| {
+            format!("(SELECT s.{column} FROM {} s WHERE s.{RECORD} = {record})", table.sql)
+        };
+        let others = |alias: &str, index: Index| {
+            let rows =
+                self.through(alias, index, at, &own(&search.sql), search.own_form().map(own));
+            format!("{rows} AND {alias}.{RECORD} <> {record}")
+        };
+        let chain = others("c", Index::Chain(at));
+        let has_moved = self.is_new(self.placing(path));
+        let work = format!("WHERE SET_NO = {} AND {has_moved}", table.set.number);
+        let variable = |expression: &str| format!("(SELECT {expression} FROM {WORK} {work})");
+        let after_below = format!("{chain} AND c.{label} > {}", variable("BELOW"));
+        let numbered = format!("row_number() OVER (ORDER BY c.{label}) AS N");
+
+        // Entries that tie on the sort item are in chain order among those with a tail, and among
+        // those without, so the last of them is the last of one kind or of the other.
+        let below = format!(
+            "UPDATE {WORK} SET STEP = NULL, REACH = NULL, BELOW = (\n    SELECT max(c.{label}, coalesce((\
+             SELECT n.{label} {} AND n.{order} = c.{order} AND n.{tail} = x'' \
+             ORDER BY n.{label} DESC LIMIT 1), c.{label}))\n    {} AND c.{order} <= {}\
+             \n    ORDER BY c.{order} DESC, c.{tail} DESC, c.{label} DESC LIMIT 1)\n  {work}",
+            others("n", Index::Ranks(at)),
+            others("c", Index::Ranks(at)),
+            own(order),
+        );
+        let above = format!(
+            "UPDATE {WORK} SET ABOVE = (\n    SELECT c.{label} {chain} \
+             AND c.{label} > coalesce({WORK}.BELOW, {}) ORDER BY c.{label} LIMIT 1)\n  {work}",
+            -i64::MAX,
+        );
+        // When the gap has closed, the entries after it are spread out, as far as the first one that
+        // leaves them room. The more they are, the more room each must get, which keeps it rare.
+        let reach = format!(
+            "UPDATE {WORK} SET (STEP, REACH) = (\n    SELECT ({label} - {WORK}.BELOW) / (N + 1), {label} \
+             FROM (SELECT c.{label}, {numbered} {after_below})\n    \
+             WHERE ({label} - {WORK}.BELOW) / (N + 1) >= min(64 * N, {}) \
+             UNION ALL SELECT {SORTED_STEP}, {} LIMIT 1)\n  {work} AND ABOVE - BELOW < 4",
+            SORTED_STEP / 4,
+            i64::MAX,
+        );
+        let spread = format!(
+            "UPDATE {0} SET {label} = ({1} + (OPENTURBO_SPREAD.N + 1) * {2}) | 1, {VERSION} = {VERSION} + 1\
+             \n    FROM (SELECT c.{RECORD} AS RECORD_NO, {numbered} {after_below} AND c.{label} < {3}) \
+             AS OPENTURBO_SPREAD\n  WHERE {RECORD} = OPENTURBO_SPREAD.RECORD_NO",
+            table.sql,
+            variable("BELOW"),
+            variable("STEP"),
+            variable("REACH"),
+        );
+        let between = format!(
+            "coalesce(BELOW + STEP, BELOW + (ABOVE - BELOW) / 2, BELOW + {SORTED_STEP}, \
+             ABOVE - {SORTED_STEP}, {SORTED_STEP}) | 1"
+        );
+        let place = [format!("{label} = {}", variable(&between))];
+        [
+            below,
+            above,
+            reach,
+            spread,
+            amend(table, &place, &format!("{RECORD} = {record} AND {has_moved}")),
+        ]
+    }
+}

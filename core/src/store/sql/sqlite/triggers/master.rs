@@ -1,0 +1,127 @@
+//! The triggers on a master.
+
+use super::syntax::{amend, any_changed, of_set, refuse, this_row, trigger, update_set};
+use super::values::new_value;
+use super::{order, rows, space};
+use crate::schema::SetKind;
+use crate::store::sql::codec::CANONICAL;
+use crate::store::sql::mapping::{
+    FORMS, HOME, Index, Mapping, Master, RECORD, SYNONYMS, TURN, Table, VERSION,
+};
+use crate::store::sql::sqlite::spelling::{CHAINS, WORK, chain_is};
+
+/// The turn with which a detail's trigger marks the row that it adds to an automatic master.
+pub(super) const FROM_DETAIL: i64 = -1;
+
+pub(super) fn triggers(mapping: &Mapping, table: &Table, master: &Master) -> Vec<String> {
+    let (new, old) = (format!("NEW.{RECORD}"), format!("OLD.{RECORD}"));
+    let added = space::fill(table, &new, "ENTRIES = ENTRIES + 1, CLAIMED = 0, ");
+    let moved = [space::fill(table, &new, ""), space::vacate(table, &old, "")].concat();
+    vec![
+        trigger(
+            table,
+            "OFFERED",
+            "BEFORE INSERT",
+            &rows::is_unclaimed(table),
+            &offered(table, master),
+        ),
+        trigger(table, "PUT", "AFTER INSERT", &format!("NEW.{VERSION} <> 0"), &added),
+        trigger(
+            table,
+            "INSERTED",
+            "AFTER INSERT",
+            &format!("NEW.{VERSION} = 0"),
+            &inserted(table, master),
+        ),
+        trigger(
+            table,
+            "MOVED",
+            &format!("AFTER UPDATE OF {RECORD}"),
+            &any_changed(&[RECORD]),
+            &moved,
+        ),
+        trigger(table, "DELETED", "AFTER DELETE", "", &deleted(mapping, table, master)),
+    ]
+}
+
+/// `OR REPLACE` deletes the row in its way and fires no trigger, while `OR IGNORE` and an upsert
+/// are harmless. They look alike here, so the clash is noted, and refused if the row arrives.
+fn offered(table: &Table, master: &Master) -> Vec<String> {
+    let key = &table.columns[master.key];
+    let mut refusals = vec![rows::when_numbered(table)];
+    let rowid = format!("NEW.rowid <> -1 AND NEW.rowid IS NOT NEW.{}", key.sql);
+    refusals.push((rowid, format!("leave out the rowid of {}", table.name)));
+    if table.set.kind == SetKind::Automatic {
+        let message = format!("{} is an automatic master: insert into its details", table.name);
+        refusals.push((format!("NEW.{TURN} IS NOT {FROM_DETAIL}"), message));
+    }
+    let clash = format!(
+        "UPDATE {WORK} SET CLASH = (SELECT m.{0} FROM {1} m WHERE m.{0} = {2}) WHERE SET_NO = {3}",
+        key.sql,
+        table.sql,
+        new_value(key),
+        table.set.number,
+    );
+    vec![refuse(refusals), clash]
+}
+
+/// Plain SQL cannot hash a key, so its row goes above the hash area and into no synonym chain.
+fn inserted(table: &Table, master: &Master) -> Vec<String> {
+    let key = &table.columns[master.key];
+    let duplicate = (
+        format!(
+            "(SELECT CLASH FROM {WORK} WHERE SET_NO = {}) = {}",
+            table.set.number,
+            new_value(key)
+        ),
+        format!(
+            "{} has this {} already: use UPDATE, or INSERT ... ON CONFLICT DO UPDATE",
+            table.name, key.name
+        ),
+    );
+    let mut settings = vec![
+        format!("{RECORD} = {}", of_set(table, "CLAIMED")),
+        format!("{SYNONYMS} = 0, {HOME} = 0, {TURN} = 0, {FORMS} = ''"),
+    ];
+    settings.extend(key.own_form().map(|form| format!("{form} = '{CANONICAL}'")));
+    if master.order.added {
+        settings.push(format!("{} = {}", master.order.sql, order::joined(&[order::piece(key)])));
+    }
+    let mut statements = rows::admit(table, vec![duplicate]);
+    statements.extend([
+        space::claim(table),
+        amend(table, &settings, &this_row()),
+        update_set(table, "CLAIMED = 0", ""),
+    ]);
+    statements
+}
+
+fn deleted(mapping: &Mapping, table: &Table, master: &Master) -> Vec<String> {
+    let key = &table.columns[master.key];
+    let (value, form) = (format!("OLD.{}", key.sql), key.own_form().map(|f| format!("OLD.{f}")));
+    let chains = table.set.details.iter().map(|end| {
+        let chain = chain_is(end.detail, end.path, &value, form.as_deref());
+        let detail = &mapping.table(end.detail).name;
+        (
+            format!("EXISTS (SELECT 1 FROM {CHAINS} WHERE {chain})"),
+            format!("this row of {} still has rows in {detail}", table.name),
+        )
+    });
+    let mut statements = vec![rows::release(table, chains.collect())];
+    statements.extend(space::vacate(table, &format!("OLD.{RECORD}"), "ENTRIES = ENTRIES - 1, "));
+
+    // The library sees to the synonyms of its own deletions.
+    let is_plain = rows::is_plain_delete(table);
+    let primary = format!("{RECORD} = nullif(OLD.{HOME}, 0) AND {is_plain}");
+    statements.push(amend(table, &[format!("{SYNONYMS} = {SYNONYMS} - 1")], &primary));
+    let heir = format!(
+        "{RECORD} = (SELECT m.{RECORD} FROM {} m INDEXED BY {} WHERE m.{HOME} = OLD.{RECORD} \
+         AND m.{HOME} > 0 ORDER BY m.{TURN} LIMIT 1) AND {is_plain}",
+        table.sql,
+        table.index_name(Index::Synonyms),
+    );
+    let promotion =
+        format!("{RECORD} = OLD.{RECORD}, {SYNONYMS} = OLD.{SYNONYMS} - 1, {HOME} = 0, {TURN} = 0");
+    statements.extend([amend(table, &[promotion], &heir), update_set(table, "CLAIMED = 0", "")]);
+    statements
+}
