@@ -3,10 +3,12 @@
 #![forbid(unsafe_code)]
 
 mod commands;
+mod confirm;
 mod diagnostics;
 mod failure;
 mod output;
 mod schema_file;
+mod table;
 
 use std::ffi::OsString;
 

@@ -23,8 +23,13 @@ pub(crate) fn print_json(value: &impl Serialize) -> Outcome {
 
 /// Prints a message and ends the line. If that fails, there is nowhere left to say so.
 pub(crate) fn message(text: impl Display) {
+    prompt(format_args!("{text}\n"));
+}
+
+/// Prints a message and stays on its line.
+pub(crate) fn prompt(text: impl Display) {
     let text = escaped(&text.to_string(), |c| c.escape_default().to_string());
-    let _ = writeln!(io::stderr(), "{text}");
+    let _ = io::stderr().write_all(text.as_bytes());
 }
 
 fn write_line(text: &str) -> Outcome {

@@ -1,6 +1,10 @@
 //! The subcommands, one to a file.
 
 mod check;
+mod create;
+mod ddl;
+mod demo;
+mod purge;
 
 use crate::failure::Outcome;
 
@@ -8,12 +12,24 @@ use crate::failure::Outcome;
 pub(crate) enum Command {
     /// Check a schema and print its summary table
     Check(check::Check),
+    /// Create an empty database from a schema
+    Create(create::Create),
+    /// Print the SQL that creates a schema's database
+    Ddl(ddl::Ddl),
+    /// Remove a database for good
+    Purge(purge::Purge),
+    /// Show a sample database by intrinsics and by SQL
+    Demo(demo::Demo),
 }
 
 impl Command {
     pub fn run(self) -> Outcome {
         match self {
             Self::Check(command) => command.run(),
+            Self::Create(command) => command.run(),
+            Self::Ddl(command) => command.run(),
+            Self::Purge(command) => command.run(),
+            Self::Demo(command) => command.run(),
         }
     }
 }

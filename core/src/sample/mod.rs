@@ -6,7 +6,9 @@
 mod names;
 mod year;
 
-use crate::schema::{Catalog, Schema};
+use crate::intrinsics::Database;
+use crate::schema::{Catalog, Schema, Set};
+use crate::status::Status;
 use crate::value::Value;
 
 /// The base name.
@@ -44,8 +46,28 @@ pub fn entries() -> Vec<Entry> {
     rows.map(|(set, values)| Entry { set, bytes: encode(schema.catalog(), set, &values) }).collect()
 }
 
+/// Puts all entries into an empty DEPOT, and returns how many there are. The first call that
+/// fails ends it.
+///
+/// The creator must have opened `database`, in mode 3 or 4 or with a lock, in either byte order.
+pub fn load(database: &Database) -> Result<usize, Status> {
+    let mut entries = entries();
+    let schema = schema();
+    for Entry { set, bytes } in &mut entries {
+        for field in &set_named(schema.catalog(), set).fields {
+            field.format.reorder(&mut bytes[field.range()], database.byte_order());
+        }
+        database.dbput(&set, 1, "@;", &bytes).ok()?;
+    }
+    Ok(entries.len())
+}
+
+fn set_named<'a>(catalog: &'a Catalog, name: &str) -> &'a Set {
+    catalog.set_named(name).expect("the sample's sets are in its schema")
+}
+
 fn encode(catalog: &Catalog, set: &str, values: &[Value]) -> Vec<u8> {
-    let set = catalog.set_named(set).expect("the sample's sets are in its schema");
+    let set = set_named(catalog, set);
     let mut bytes = vec![0; set.entry_size()];
     for (field, value) in set.fields.iter().zip(values) {
         let encoded = field.format.encode(value, &mut bytes[field.range()]);

@@ -21,7 +21,6 @@ fn check_name<'a>(name: &'a str, seen: &mut HashSet<&'a str>) -> Checked {
 impl Catalog {
     /// Verifies all that the compiler guarantees, so that indexing by any number or position in
     /// the catalog cannot panic. The error names the first part that is wrong.
-    #[allow(dead_code)]
     pub(crate) fn check(&self) -> Result<(), String> {
         let is_named = is_database_name(&self.name) && self.name.len() <= limits::NAME_LENGTH;
         ensure(is_named, "the database's name is not a legal one")?;

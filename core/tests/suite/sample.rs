@@ -2,8 +2,9 @@
 
 use std::collections::HashSet;
 
-use openturbo_core::sample;
 use openturbo_core::schema::{CompileOptions, compile};
+use openturbo_core::value::ByteOrder;
+use openturbo_core::{CreateOptions, Home, OpenOptions, sample};
 
 /// The named items of each entry of a set, as text.
 fn column<const N: usize>(set: &str, items: [&str; N]) -> Vec<[String; N]> {
@@ -20,6 +21,20 @@ fn column<const N: usize>(set: &str, items: [&str; N]) -> Vec<[String; N]> {
                 .map(|field| field.format.decode(&entry.bytes[field.range()]).unwrap().to_string())
         })
         .collect()
+}
+
+#[test]
+fn a_little_endian_caller_loads_the_same_entries() {
+    let home = Home::in_memory();
+    home.create(&sample::schema(), &CreateOptions::default()).unwrap();
+    let little = OpenOptions::default().byte_order(ByteOrder::Little);
+    let loaded = sample::load(&home.dbopen(sample::NAME, ";", 3, &little).unwrap().0);
+    assert_eq!(loaded.unwrap(), sample::entries().len());
+
+    let (database, _) = home.dbopen(sample::NAME, ";", 5, &OpenOptions::default()).unwrap();
+    let mut entry = Vec::new();
+    database.dbget("CUSTOMERS", 7, "@;", &mut entry, sample::CUSTOMER.to_be_bytes()).ok().unwrap();
+    assert_eq!(entry, sample::entries()[0].bytes);
 }
 
 #[test]
