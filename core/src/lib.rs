@@ -25,7 +25,7 @@ pub mod sql {
 pub use error::{Error, ErrorKind};
 pub use home::{CreateOptions, Created, Home};
 pub use intrinsics::{BaseList, Database, OpenOptions};
-pub use locks::{AccessMode, Cancel, LockOperator, Owner, Wait};
+pub use locks::{AccessMode, Cancel, ListedLock, ListedUser, LockReport, LockOperator, Owner, Wait};
 pub use param::{Buffer, Param};
 pub use root::{Profile, Settings, SyncMode};
 pub use status::{Condition, Intrinsic, Status};

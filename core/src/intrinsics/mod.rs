@@ -13,6 +13,7 @@ mod get;
 mod info;
 mod key_range;
 mod list;
+mod lock;
 mod modify;
 mod open;
 mod position;

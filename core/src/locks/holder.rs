@@ -2,11 +2,14 @@
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
+use std::task::Poll;
 
-use super::lock::{Conflict, Lock};
+use super::call::{LockCall, LockMode, Plan, count_of};
+use super::lock::Lock;
 use super::mode::AccessMode;
 use super::presence::Presence;
 use super::process::{self, Owner};
+use super::report::{Lister, LockReport};
 use super::table::{Claim, User};
 use super::wait::Wait;
 use super::waiting::{self, Patience, Waiting};
@@ -23,16 +26,8 @@ pub(crate) struct Holder {
     pending: Option<Pending>,
 }
 
-/// What one DBLOCK asks for.
-pub(crate) struct LockCall {
-    pub locks: Vec<Lock>,
-    /// Whether to fail rather than wait.
-    pub conditional: bool,
-    /// HP's MR capability: whether the process may have locks already.
-    pub multiple: bool,
-}
-
 struct Pending {
+    mode: LockMode,
     /// The locks still to take, last first.
     rest: Vec<Lock>,
     /// The wait for the last of `rest`.
@@ -84,7 +79,7 @@ impl Holder {
     /// Waits for the database's single write turn, unless it has it already.
     pub fn take_turn(&self, wait: &Wait) -> Outcome<()> {
         if !self.presence.has_turn.load(Relaxed) {
-            if let Some(waiting) = Waiting::begin(&self.presence, &Claim::Turn)? {
+            if let Some(mut waiting) = Waiting::begin(&self.presence, &Claim::Turn)? {
                 waiting.finish(&mut Patience::new(wait))?;
             }
             self.presence.has_turn.store(true, Relaxed);
@@ -132,79 +127,80 @@ impl Holder {
         drop(self);
     }
 
-    /// Starts a DBLOCK, and gives the number of locks applied, or `None` if it is in the queue.
-    /// A failure has that number as status element 2.
-    pub fn request(&mut self, call: LockCall) -> Outcome<Option<usize>> {
+    /// The users and locks of the database.
+    pub fn report(&self, lister: &Lister<'_>) -> Outcome<LockReport> {
+        lister.report(&self.presence)
+    }
+
+    /// Starts a DBLOCK, and gives status element 2 unless the call is left in the queue.
+    pub fn request(&mut self, call: LockCall) -> Outcome<Poll<i16>> {
         self.abandon();
-        let LockCall { mut locks, conditional, multiple } = call;
-        if !multiple && !locks.is_empty() && self.presence.process_has_locks() {
-            let cause = "multiple_locks is off, and this process has locks; call DBUNLOCK first";
-            return Err(Failure::from(Condition::SecondLock).second(0).because(cause));
+        let mode = call.mode;
+        let plan = call.plan(&self.locks, || self.presence.process_has_locks());
+        let plan = plan.map_err(|failure| failure.second(0))?;
+        if !mode.waits() {
+            return self.take_at_once(plan).map(|applied| Poll::Ready(mode.count(applied)));
         }
-        Lock::arrange(&mut locks);
-        // The locks of one call may overlap. Those that it repeats count as its own, so that a
-        // mode 6 that failed half way can be made again.
-        let earlier: Vec<&Lock> = self.locks.iter().filter(|held| !locks.contains(held)).collect();
-        locks.retain(|lock| !self.locks.contains(lock));
-        let own_conflict = locks.iter().enumerate().find_map(|(index, lock)| {
-            Some((index, earlier.iter().filter_map(|held| lock.conflict(held)).min()?))
-        });
-        if conditional {
-            return self.take_at_once(locks, own_conflict).map(Some);
-        }
-        if own_conflict.is_some() {
+        if plan.own_conflict.is_some() {
             return Err(Failure::from(Condition::Deadlock).second(0).because(OWN_CONFLICT));
         }
-        locks.reverse();
-        self.pending = Some(Pending { rest: locks, waiting: None, before: self.locks.len() });
-        self.advance(None)
+        let mut rest = plan.locks;
+        rest.reverse();
+        self.pending = Some(Pending { mode, rest, waiting: None, before: self.locks.len() });
+        self.poll()
     }
 
-    /// Whether a DBLOCK is in the queue.
-    pub fn is_queued(&self) -> bool {
-        self.pending.is_some()
+    /// The mode of the DBLOCK that is in the queue.
+    pub fn queued_mode(&self) -> Option<LockMode> {
+        self.pending.as_ref().map(|pending| pending.mode)
     }
 
-    /// Takes a queued DBLOCK as far as it goes: to its end if there is a `wait`, and otherwise
-    /// until it would have to sleep. One that fails gives back what it had taken.
-    pub fn advance(&mut self, wait: Option<&Wait>) -> Outcome<Option<usize>> {
-        let result = self.take_pending(wait.map(Patience::new));
-        if result.is_err() {
-            self.abandon();
+    /// Takes the queued DBLOCK as far as it goes without sleeping.
+    pub fn poll(&mut self) -> Outcome<Poll<i16>> {
+        self.take_pending().map_err(|failure| self.give_back(failure))
+    }
+
+    /// Sleeps until the queued DBLOCK has all its locks.
+    pub fn finish(&mut self, wait: &Wait) -> Outcome<i16> {
+        let mut patience = Patience::new(wait);
+        loop {
+            if let Some(waiting) = self.pending.as_mut().and_then(|call| call.waiting.as_mut()) {
+                waiting.finish(&mut patience).map_err(|failure| self.give_back(failure))?;
+            }
+            if let Poll::Ready(count) = self.poll()? {
+                return Ok(count);
+            }
         }
-        result.map_err(|failure| failure.second(0))
     }
 
     /// Releases every lock, and says how many there were. A queued DBLOCK is withdrawn.
-    pub fn unlock(&mut self) -> Outcome<usize> {
+    pub fn unlock(&mut self) -> Outcome<i16> {
         self.abandon();
-        let count = self.locks.len();
+        let count = count_of(self.locks.len());
         self.release_from(0)?;
         Ok(count)
     }
 
-    /// Whether it has exactly this lock.
-    pub fn has(&self, lock: &Lock) -> bool {
-        self.locks.contains(lock)
-    }
-
     /// Withdraws a queued DBLOCK, with the locks that it has taken so far.
-    pub fn abandon(&mut self) {
+    fn abandon(&mut self) {
         if let Some(before) = self.pending.take().map(|pending| pending.before) {
             // On failure the locks stay on the list, for DBUNLOCK to report.
             let _ = self.release_from(before);
         }
     }
 
+    /// An unconditional DBLOCK gets all its locks or none.
+    fn give_back(&mut self, failure: Failure) -> Failure {
+        self.abandon();
+        failure.second(0)
+    }
+
     /// Applies locks in order until one cannot be had. Those before it stay, as HP's do.
-    fn take_at_once(&mut self, locks: Vec<Lock>, own: Option<(usize, Conflict)>) -> Outcome<usize> {
+    fn take_at_once(&mut self, plan: Plan) -> Outcome<usize> {
         let presence = &*self.presence;
         let mut applied = 0;
         let result = presence.edit(|table| {
-            for lock in &locks {
-                if let Some((_, conflict)) = own.filter(|&(index, _)| index == applied) {
-                    return Err(Failure::from(conflict).because(OWN_CONFLICT));
-                }
+            for lock in &plan.locks {
                 let claim = Claim::Lock(lock.clone());
                 if let Some(obstacle) = waiting::try_take(presence, table, &claim)? {
                     let cause = waiting::describe(table, &claim, obstacle);
@@ -212,35 +208,32 @@ impl Holder {
                 }
                 applied += 1;
             }
-            Ok(())
+            plan.own_conflict.map_or(Ok(()), |own| Err(Failure::from(own).because(OWN_CONFLICT)))
         })?;
-        self.locks.extend(locks.into_iter().take(applied));
+        self.locks.extend(plan.locks.into_iter().take(applied));
         presence.has_locks.store(!self.locks.is_empty(), Relaxed);
-        result.map(|()| applied).map_err(|failure| failure.second(applied as i16))
+        result.map(|()| applied).map_err(|failure| failure.second(count_of(applied)))
     }
 
-    fn take_pending(&mut self, mut patience: Option<Patience<'_>>) -> Outcome<Option<usize>> {
-        let Some(pending) = &mut self.pending else { return Ok(Some(0)) };
+    fn take_pending(&mut self) -> Outcome<Poll<i16>> {
+        let Some(pending) = &mut self.pending else {
+            return Err(Failure::from(Condition::BadParameter).because("no DBLOCK is queued"));
+        };
         while let Some(lock) = pending.rest.last() {
-            let is_new = pending.waiting.is_none();
-            let waiting = match pending.waiting.take() {
-                Some(waiting) => Some(waiting),
-                None => Waiting::begin(&self.presence, &Claim::Lock(lock.clone()))?,
-            };
-            if let Some(mut waiting) = waiting {
-                if let Some(patience) = &mut patience {
-                    waiting.finish(patience)?;
-                } else if is_new || !waiting.poll()? {
-                    pending.waiting = Some(waiting);
-                    return Ok(None);
+            if let Some(waiting) = &mut pending.waiting {
+                pending.waiting = if waiting.poll()? { None } else { return Ok(Poll::Pending) };
+            } else {
+                pending.waiting = Waiting::begin(&self.presence, &Claim::Lock(lock.clone()))?;
+                if pending.waiting.is_some() {
+                    return Ok(Poll::Pending);
                 }
             }
             self.locks.extend(pending.rest.pop());
             self.presence.has_locks.store(true, Relaxed);
         }
-        let applied = self.locks.len() - pending.before;
+        let count = pending.mode.count(self.locks.len() - pending.before);
         self.pending = None;
-        Ok(Some(applied))
+        Ok(Poll::Ready(count))
     }
 
     /// Releases all but the first `kept` locks.

@@ -61,7 +61,12 @@ pub(super) enum Conflict {
 
 impl Lock {
     /// The entries of `set` whose `field` compares so with `value`, which is in stored form.
-    pub fn entries(set: &Set, field: &Field, operator: LockOperator, value: Vec<u8>) -> Self {
+    pub(super) fn entries(
+        set: &Set,
+        field: &Field,
+        operator: LockOperator,
+        value: Vec<u8>,
+    ) -> Self {
         let mut key = Vec::with_capacity(value.len() + 1);
         field.format.order_key(&value, &mut key);
         Self::Entries(set.number, Range { item: field.item, operator, value, key })

@@ -85,13 +85,16 @@ impl Waiting {
 
     /// Whether the claim has been granted. It fails if it never can be.
     pub fn poll(&mut self) -> Outcome<bool> {
+        if self.granted {
+            return Ok(true);
+        }
         let siblings = self.presence.siblings();
         let sight = self.presence.edit(|table| self.search(table, &siblings))?;
         self.act_on(sight, siblings)
     }
 
     /// Sleeps until the claim is granted.
-    pub fn finish(mut self, patience: &mut Patience<'_>) -> Outcome<()> {
+    pub fn finish(&mut self, patience: &mut Patience<'_>) -> Outcome<()> {
         let presence = Arc::clone(&self.presence);
         if let Some(cancel) = &patience.wait.cancel {
             cancel.watch(&presence);
@@ -119,7 +122,7 @@ impl Waiting {
         }
     }
 
-    fn give_up(self, condition: Condition) -> Outcome<()> {
+    fn give_up(&self, condition: Condition) -> Outcome<()> {
         let cause = self.presence.edit(|table| match self.look(table) {
             Sight::Behind(obstacle) => describe(table, &self.claim, obstacle),
             _ => "the wait was given up just as it ended".into(),

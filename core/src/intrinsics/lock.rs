@@ -1,0 +1,156 @@
+//! DBLOCK and DBUNLOCK.
+
+use std::task::Poll;
+
+use super::database::{Database, Reply, closed};
+use super::state::Open;
+use crate::home::{BaseName, Home};
+use crate::locks::{Lister, Lock, LockCall, LockMode, LockReport, Qualifier, Wait};
+use crate::mutex::lock;
+use crate::param::Param;
+use crate::root::Settings;
+use crate::status::{Call, Condition, Failure, Intrinsic, Outcome, Status};
+
+impl Database {
+    /// DBLOCK. Modes 1 and 2 lock the database, 3 and 4 the set that `qualifier` names, and 5 and 6
+    /// whatever its array of descriptors says. The odd modes wait and the even ones do not.
+    pub fn dblock(&self, qualifier: impl Param, mode: i16) -> Status {
+        self.call(Intrinsic::Lock, mode, |open| {
+            let call = open.read_lock_call(&qualifier, mode)?;
+            open.lock(call, None)
+        })
+    }
+
+    /// DBLOCK with a wait of its own, in place of the open's. If it has no time limit,
+    /// `wait_limit_ms` still applies. A call that gives up keeps none of the locks it asked for.
+    pub fn dblock_with(&self, qualifier: impl Param, mode: i16, wait: &Wait) -> Status {
+        self.call(Intrinsic::Lock, mode, |open| {
+            let call = open.read_lock_call(&qualifier, mode)?;
+            open.lock(call, Some(wait))
+        })
+    }
+
+    /// DBLOCK that never blocks its thread. A call that has to wait stays in the queue, and
+    /// [`poll_lock`](Self::poll_lock) gives its status later. No time limit applies; DBUNLOCK or
+    /// another DBLOCK withdraws it.
+    ///
+    /// Opens that are to wait for each other on one thread each need an [`Owner`](crate::Owner).
+    pub fn dblock_queued(&self, qualifier: impl Param, mode: i16) -> Poll<Status> {
+        self.lock_step(mode, |open| {
+            let call = open.read_lock_call(&qualifier, mode)?;
+            open.holder.request(call)
+        })
+    }
+
+    /// The status of the queued DBLOCK once it has one. With none queued, the status is
+    /// [`BadParameter`](Condition::BadParameter).
+    pub fn poll_lock(&self) -> Poll<Status> {
+        let mode = lock(&self.0.open).as_ref().and_then(|open| open.holder.queued_mode());
+        self.lock_step(mode.map_or(0, LockMode::number), |open| open.holder.poll())
+    }
+
+    /// DBLOCK in mode 5 or 6, for callers that have [`Lock`]s and no descriptor array.
+    #[allow(dead_code, reason = "the everyday level is its only caller")]
+    pub(crate) fn lock_all(&self, locks: Vec<Lock>, wait: Option<&Wait>) -> Status {
+        let mode = LockMode::of_descriptors(wait.is_some());
+        self.call(Intrinsic::Lock, mode.number(), |open| {
+            let multiple = open.settings.allows_multiple_locks();
+            open.lock(LockCall { locks, mode, multiple }, wait)
+        })
+    }
+
+    /// DBUNLOCK, which has only mode 1. Status element 2 gives the number of locks released.
+    pub fn dbunlock(&self, mode: i16) -> Status {
+        self.call(Intrinsic::Unlock, mode, |open| {
+            if mode != 1 {
+                return Err(Condition::BadMode.into());
+            }
+            if open.must_keep_locks() {
+                return Err(Condition::UnlockInTransaction.into());
+            }
+            Ok(Reply::Count(open.holder.unlock()?))
+        })
+    }
+
+    /// Sets how this open's calls wait from now on, for locks and for other writers. If `wait` has
+    /// no time limit, `wait_limit_ms` still applies.
+    pub fn set_wait(&self, wait: &Wait) {
+        if let Some(open) = lock(&self.0.open).as_mut() {
+            open.wait = wait.or_limit(open.settings.wait_limit());
+        }
+    }
+
+    /// The database's users and locks. The values of items that the class cannot read are left out.
+    pub fn lock_report(&self) -> Result<LockReport, Status> {
+        let slot = lock(&self.0.open);
+        let open = slot.as_ref().ok_or_else(|| closed(Intrinsic::Info, 0))?;
+        let view = &open.view;
+        let lister = Lister { catalog: &view.catalog, may_read: &|set, at| view.may_read(set, at) };
+        let report = open.holder.report(&lister);
+        report.map_err(|failure| self.status(Intrinsic::Info, 0, None, Err(failure)))
+    }
+
+    fn lock_step(
+        &self,
+        mode: i16,
+        step: impl FnOnce(&mut Open) -> Outcome<Poll<i16>>,
+    ) -> Poll<Status> {
+        let mut is_queued = false;
+        let status = self.call(Intrinsic::Lock, mode, |open| {
+            open.refresh();
+            Ok(match step(open)? {
+                Poll::Ready(count) => Reply::Count(count),
+                Poll::Pending => {
+                    is_queued = true;
+                    Reply::Done
+                }
+            })
+        });
+        if is_queued { Poll::Pending } else { Poll::Ready(status) }
+    }
+}
+
+impl Home {
+    /// The users and locks of a database, without opening it, so that no access mode stands in the
+    /// way. Only the creator is shown the values of entry locks.
+    pub fn lock_report(&self, name: &str) -> Result<LockReport, Status> {
+        let report = BaseName::parse(name).and_then(|name| {
+            let (_, store) = self.connect(&name, &Settings::default())?;
+            let is_creator = store.is_creator();
+            Lister { catalog: store.catalog(), may_read: &|_, _| is_creator }.visit(&store.venue())
+        });
+        report.map_err(|failure| failure.into_status(Call::unopened(Intrinsic::Info, 0)))
+    }
+}
+
+impl Open {
+    /// Reads the whole qualifier before anything is locked, so a calling error locks nothing.
+    fn read_lock_call(&mut self, param: &dyn Param, mode: i16) -> Outcome<LockCall> {
+        let mode = LockMode::from_number(mode).ok_or(Condition::BadMode)?;
+        if !mode.is_for_database() && param.is_null() {
+            return Err(Failure::missing("qualifier"));
+        }
+        if matches!(mode.number(), 3 | 4) {
+            self.subject(param);
+        }
+        let qualifier = Qualifier { catalog: &self.view.catalog, param, order: self.order };
+        let locks = match mode.number() {
+            1 | 2 => Ok(vec![Lock::Database]),
+            3 | 4 => qualifier.set_lock().map(|lock| vec![lock]),
+            _ => qualifier.descriptors(),
+        };
+        let locks = locks.map_err(|failure| failure.second(0))?;
+        Ok(LockCall { locks, mode, multiple: self.settings.allows_multiple_locks() })
+    }
+
+    fn lock(&mut self, call: LockCall, wait: Option<&Wait>) -> Outcome<Reply> {
+        // What was fetched before the lock may be changed by the time it is granted.
+        self.refresh();
+        Ok(Reply::Count(match self.holder.request(call)? {
+            Poll::Ready(count) => count,
+            Poll::Pending => self
+                .holder
+                .finish(&wait.unwrap_or(&self.wait).or_limit(self.settings.wait_limit()))?,
+        }))
+    }
+}
