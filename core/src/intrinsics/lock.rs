@@ -125,13 +125,10 @@ impl Home {
 
 impl Open {
     /// Reads the whole qualifier before anything is locked, so a calling error locks nothing.
-    fn read_lock_call(&mut self, param: &dyn Param, mode: i16) -> Outcome<LockCall> {
+    fn read_lock_call(&self, param: &dyn Param, mode: i16) -> Outcome<LockCall> {
         let mode = LockMode::from_number(mode).ok_or(Condition::BadMode)?;
         if !mode.is_for_database() && param.is_null() {
             return Err(Failure::missing("qualifier"));
-        }
-        if matches!(mode.number(), 3 | 4) {
-            self.subject(param);
         }
         let qualifier = Qualifier { catalog: &self.view.catalog, param, order: self.order };
         let locks = match mode.number() {
