@@ -13,6 +13,7 @@ mod placement;
 mod root;
 pub mod sample;
 pub mod schema;
+pub mod script;
 mod status;
 mod store;
 pub mod value;
@@ -25,7 +26,9 @@ pub mod sql {
 pub use error::{Error, ErrorKind};
 pub use home::{CreateOptions, Created, Home};
 pub use intrinsics::{BaseList, Database, OpenOptions};
-pub use locks::{AccessMode, Cancel, ListedLock, ListedUser, LockReport, LockOperator, Owner, Wait};
+pub use locks::{
+    AccessMode, Cancel, ListedLock, ListedUser, LockOperator, LockReport, Owner, Wait,
+};
 pub use param::{Buffer, Param};
 pub use root::{Profile, Settings, SyncMode};
 pub use status::{Condition, Intrinsic, Status};

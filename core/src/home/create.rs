@@ -110,7 +110,7 @@ impl Home {
 }
 
 /// The schema with the character set and real formats that the settings ask for.
-fn with_formats(schema: &Schema, settings: &Settings) -> Result<Schema, Error> {
+pub(crate) fn with_formats(schema: &Schema, settings: &Settings) -> Result<Schema, Error> {
     let items = &schema.catalog().items;
     let charset = settings.charset.or(items.first().map(|item| item.format.charset));
     let reals = items.iter().filter(|item| item.format.kind == ItemType::R);

@@ -11,8 +11,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-pub(crate) use create::check_formats;
 pub use create::{CreateOptions, Created};
+pub(crate) use create::{check_formats, with_formats};
 pub(crate) use name::BaseName;
 
 use crate::error::Error;

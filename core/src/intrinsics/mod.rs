@@ -31,3 +31,4 @@ mod write;
 pub use brackets::BaseList;
 pub use database::Database;
 pub use open::OpenOptions;
+pub(crate) use security::View;

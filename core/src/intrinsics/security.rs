@@ -8,7 +8,7 @@ use crate::schema::{Catalog, Item, Set, UserClass};
 
 /// The catalog as one open sees it. What is hidden behaves as if it did not exist.
 #[derive(Clone)]
-pub(super) struct View {
+pub(crate) struct View {
     pub catalog: Arc<Catalog>,
     pub class: UserClass,
     pub mode: AccessMode,

@@ -20,6 +20,7 @@ pub(crate) use codec::trim_blanks;
 pub use error::ValueError;
 pub use format::{ByteOrder, Charset, Format, ItemType, RealFormat};
 pub use integer::Integer;
+pub(crate) use text::unhex;
 pub use types::Value;
 
 #[cfg(test)]

@@ -88,7 +88,7 @@ fn signed_integer(text: &str) -> Result<(Integer, Option<Sign>), ValueError> {
     Ok((number.parse()?, sign))
 }
 
-fn unhex(text: &str) -> Result<Vec<u8>, ValueError> {
+pub(crate) fn unhex(text: &str) -> Result<Vec<u8>, ValueError> {
     let digit = |byte: &u8| char::from(*byte).to_digit(16);
     let bytes = text.as_bytes().chunks(2);
     let bytes = bytes.map(|pair| Some((digit(&pair[0])? << 4 | digit(pair.get(1)?)?) as u8));

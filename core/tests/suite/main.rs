@@ -3,3 +3,4 @@
 mod random_schema;
 mod sample;
 mod schema;
+mod script;
