@@ -16,9 +16,17 @@ pub(crate) fn print(text: impl Display) -> Outcome {
 
 /// Prints one JSON document.
 pub(crate) fn print_json(value: &impl Serialize) -> Outcome {
+    write_json(&serde_json::to_string_pretty(value)?)
+}
+
+/// Prints one of a series of JSON documents, each on a line of its own.
+pub(crate) fn print_json_line(value: &impl Serialize) -> Outcome {
+    write_json(&serde_json::to_string(value)?)
+}
+
+fn write_json(json: &str) -> Outcome {
     // JSON's own rules leave DEL and the 8-bit controls as they are.
-    let json = serde_json::to_string_pretty(value)?;
-    write_line(&escaped(&json, |c| format!("\\u{:04x}", u32::from(c))))
+    write_line(&escaped(json, |c| format!("\\u{:04x}", u32::from(c))))
 }
 
 /// Prints a message and ends the line. If that fails, there is nowhere left to say so.

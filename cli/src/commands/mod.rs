@@ -5,6 +5,7 @@ mod create;
 mod ddl;
 mod demo;
 mod purge;
+mod run;
 
 use crate::failure::Outcome;
 
@@ -20,6 +21,8 @@ pub(crate) enum Command {
     Purge(purge::Purge),
     /// Show a sample database by intrinsics and by SQL
     Demo(demo::Demo),
+    /// Run call scripts, and check their expected results
+    Run(run::Run),
 }
 
 impl Command {
@@ -30,6 +33,7 @@ impl Command {
             Self::Ddl(command) => command.run(),
             Self::Purge(command) => command.run(),
             Self::Demo(command) => command.run(),
+            Self::Run(command) => command.run(),
         }
     }
 }

@@ -3,5 +3,6 @@
 mod check;
 mod create;
 mod demo;
+mod run;
 mod shell;
 mod usage;
