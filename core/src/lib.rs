@@ -32,3 +32,6 @@ pub use locks::{
 pub use param::{Buffer, Param};
 pub use root::{Profile, Settings, SyncMode};
 pub use status::{Condition, Intrinsic, Status};
+#[cfg(feature = "inspect")]
+#[doc(hidden)]
+pub use store::sql::SqlLog;

@@ -11,6 +11,8 @@ mod engine;
 mod find;
 mod get;
 mod info;
+#[cfg(feature = "inspect")]
+mod inspect;
 mod key_range;
 mod list;
 mod lock;

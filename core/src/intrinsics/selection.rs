@@ -58,6 +58,11 @@ impl Selected {
         self.found.len()
     }
 
+    #[cfg(feature = "inspect")]
+    pub fn records(&self) -> impl Iterator<Item = RecordNumber> {
+        self.found.iter().map(|found| found.0)
+    }
+
     /// The first and the last record, unless nothing matched.
     pub fn ends(&self) -> Option<(RecordNumber, RecordNumber)> {
         Some((self.found.first()?.0, self.found.last()?.0))

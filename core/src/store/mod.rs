@@ -107,6 +107,12 @@ pub(crate) trait Store: Send {
     /// How full a set is, and which records are to be had.
     fn space(&mut self, set: SetNumber) -> StoreResult<Space>;
 
+    /// For a record on the delete chain, the one after it, or 0. Only the memory store tells.
+    #[cfg(feature = "inspect")]
+    fn next_freed(&mut self, _set: SetNumber, _record: RecordNumber) -> Option<RecordNumber> {
+        None
+    }
+
     /// What the entry in a master's record is to its synonyms; `None` if the record is empty.
     fn role(&mut self, set: SetNumber, record: RecordNumber) -> StoreResult<Option<Role>>;
 

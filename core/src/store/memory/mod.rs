@@ -186,6 +186,15 @@ impl Store for Memory {
         })
     }
 
+    #[cfg(feature = "inspect")]
+    fn next_freed(&mut self, set: SetNumber, record: RecordNumber) -> Option<RecordNumber> {
+        let next = self.table(set, |_, table| {
+            let table::Slot::Freed(number) = table.slot(record) else { return None };
+            Some(table.delete_chain.range(..number).next_back().map_or(0, |(_, &next)| next))
+        });
+        next.ok()?
+    }
+
     fn role(&mut self, set: SetNumber, record: RecordNumber) -> StoreResult<Option<Role>> {
         self.table(set, |_, table| table.rows.get(&record)?.role)
     }

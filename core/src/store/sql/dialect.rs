@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use super::spelling::Spelling;
 use super::sqlite;
 use crate::schema::Catalog;
 
@@ -18,6 +19,14 @@ pub enum Dialect {
 impl Dialect {
     /// Every dialect.
     pub const ALL: &[Self] = &[Self::Sqlite];
+
+    /// How its statements are spelt, for the playground to show them without a driver.
+    #[cfg_attr(not(feature = "inspect"), allow(dead_code))]
+    pub(super) fn spelling(self) -> Box<dyn Spelling> {
+        match self {
+            Self::Sqlite => Box::new(sqlite::Sqlite),
+        }
+    }
 
     fn name(self) -> &'static str {
         match self {

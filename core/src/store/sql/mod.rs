@@ -12,6 +12,8 @@ mod apply;
 mod codec;
 mod dialect;
 mod driver;
+#[cfg(feature = "inspect")]
+mod echo;
 mod fetch;
 mod filter;
 mod mapping;
@@ -27,4 +29,8 @@ pub(super) mod sqlite;
 mod store;
 
 pub use dialect::{Dialect, UnknownDialect, ddl};
+#[cfg(feature = "inspect")]
+pub(crate) use echo::Echo;
+#[cfg(feature = "inspect")]
+pub use echo::SqlLog;
 pub(crate) use names::column_names;

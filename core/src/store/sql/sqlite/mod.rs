@@ -10,7 +10,7 @@ mod spelling;
 mod tables;
 mod triggers;
 
-use self::spelling::Sqlite;
+pub(super) use self::spelling::Sqlite;
 use super::mapping::Mapping;
 use crate::schema::Catalog;
 

@@ -13,7 +13,7 @@ pub(super) const CHARACTERS: &str = "OPENTURBO_CHARACTERS";
 /// The variables of each set's triggers.
 pub(super) const WORK: &str = "OPENTURBO_WORK";
 
-pub(super) struct Sqlite;
+pub(in crate::store::sql) struct Sqlite;
 
 impl Spelling for Sqlite {
     /// Quoted, so that a keyword of some later SQLite cannot make the file unreadable.
