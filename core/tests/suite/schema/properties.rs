@@ -1,9 +1,13 @@
 //! What holds for every schema, and for every damaged one.
 
-use openturbo_core::schema::{CompileOptions, Schema, compile};
+use std::collections::HashSet;
+
+use openturbo_core::schema::{CompileOptions, Schema, Set, SetKind, compile};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
+use proptest::strategy::ValueTree;
+use proptest::test_runner::TestRunner;
 
 use crate::random_schema::schema_text;
 
@@ -100,4 +104,26 @@ proptest! {
         let again = Schema::parse(&written).unwrap();
         prop_assert_eq!(again.catalog(), schema.catalog());
     }
+}
+
+/// Tests that use the generator would pass without these, and so prove less.
+#[test]
+fn the_generator_reaches_every_kind_of_set() {
+    let mut runner = TestRunner::deterministic();
+    let mut sets = Vec::new();
+    for _ in 0..100 {
+        let text = schema_text().new_tree(&mut runner).unwrap().current();
+        sets.extend(Schema::parse(&text).unwrap().catalog().sets.clone());
+    }
+    let count = |test: fn(&Set) -> bool| sets.iter().filter(|set| test(set)).count();
+    assert!(count(|set| set.kind == SetKind::Automatic) > 0);
+    assert!(count(|set| set.is_master() && set.capacity.is_expandable()) > 0);
+    assert!(count(|set| set.key > Some(0)) > 0);
+    assert!(count(|set| !set.is_master() && set.paths.is_empty()) > 0);
+    assert!(count(|set| set.paths.iter().any(|path| path.sort.is_some())) > 0);
+    assert!(count(|set| set.paths.windows(2).any(|two| two[0].master == two[1].master)) > 0);
+    assert!(count(|set| set.fields.iter().any(|field| field.format.count > 1)) > 0);
+    assert!(count(|set| set.capacity.maximum < 30) * 2 > sets.len());
+    let keys = sets.iter().filter_map(|set| Some(set.key_field()?.format.kind));
+    assert_eq!(keys.collect::<HashSet<_>>().len(), 9);
 }
