@@ -83,7 +83,7 @@ impl Tour {
         home.create(&sample::schema(), &CreateOptions::default())?;
         let (creator, _) = home.dbopen(sample::NAME, ";", 3, &OpenOptions::default())?;
         let entries = sample::load(&creator)?;
-        creator.dbclose("", 1).ok()?;
+        let _ = creator.dbclose("", 1).ok()?;
 
         let (reader, _) =
             home.dbopen(sample::NAME, sample::PASSWORD, 5, &OpenOptions::default())?;
@@ -95,7 +95,7 @@ impl Tour {
             sample::CUSTOMER
         );
         let by_sql = select(&file, &query)?;
-        reader.dbclose("", 1).ok()?;
+        let _ = reader.dbclose("", 1).ok()?;
         if by_sql.rows != by_intrinsics.rows {
             return Err(Failure::new("SQL and the intrinsics gave different rows, which is a bug"));
         }
@@ -137,7 +137,7 @@ fn read_chain(database: &Database) -> Outcome<Rows> {
         if status.condition() == Condition::EndOfChain {
             return Ok(Rows { columns: ITEMS.map(String::from).into(), rows });
         }
-        status.ok()?;
+        let _ = status.ok()?;
         let mut rest = buffer.as_slice();
         let cells = formats.iter().map(|format| {
             let bytes = rest.split_off(..format.size()).unwrap_or_default();
@@ -151,7 +151,7 @@ fn read_chain(database: &Database) -> Outcome<Rows> {
 fn select(file: &Path, query: &str) -> rusqlite::Result<Rows> {
     let connection = Connection::open_with_flags(file, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
     let mut statement = connection.prepare(query)?;
-    let columns: Vec<String> = statement.column_names().into_iter().map(String::from).collect();
+    let columns: Vec<String> = statement.column_names().map(String::from).collect();
     let text = |value: Value| match value {
         Value::Integer(number) => number.to_string(),
         Value::Text(text) => text,

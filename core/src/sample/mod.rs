@@ -57,7 +57,7 @@ pub fn load(database: &Database) -> Result<usize, Status> {
         for field in &set_named(schema.catalog(), set).fields {
             field.format.reorder(&mut bytes[field.range()], database.byte_order());
         }
-        database.dbput(&set, 1, "@;", &bytes).ok()?;
+        let _ = database.dbput(&set, 1, "@;", &bytes).ok()?;
     }
     Ok(entries.len())
 }

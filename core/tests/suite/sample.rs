@@ -33,7 +33,10 @@ fn a_little_endian_caller_loads_the_same_entries() {
 
     let (database, _) = home.dbopen(sample::NAME, ";", 5, &OpenOptions::default()).unwrap();
     let mut entry = Vec::new();
-    database.dbget("CUSTOMERS", 7, "@;", &mut entry, sample::CUSTOMER.to_be_bytes()).ok().unwrap();
+    let _ = database
+        .dbget("CUSTOMERS", 7, "@;", &mut entry, sample::CUSTOMER.to_be_bytes())
+        .ok()
+        .unwrap();
     assert_eq!(entry, sample::entries()[0].bytes);
 }
 

@@ -98,7 +98,8 @@ fn each_expanded_limit_can_be_reached_and_not_passed() {
         )
     };
     let details = |count| repeated(count, |n| format!("N: D{n}, D; E: I0(M0); C: 1;"));
-    let cases: [(usize, &str, &dyn Fn(usize) -> String); 6] = [
+    type Text<'a> = &'a dyn Fn(usize) -> String;
+    let cases: [(usize, &str, Text); 6] = [
         (1200, "TOO MANY DATA ITEMS", &|n| schema(&items(n), &master(0, 0))),
         (240, "TOO MANY DATA SETS", &|n| schema(&items(1), &repeated(n, |n| master(n, 0)))),
         (255, "TOO MANY ITEMS SPECIFIED", &|n| schema(&items(n), &detail(n, ""))),
