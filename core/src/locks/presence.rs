@@ -1,10 +1,11 @@
 //! The part of an open that the other opens of its process can see.
 
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, Mutex, Weak};
 
 use super::process::{self, Owner, PerProcess};
-use super::table::{Obstacle, OpenId, Table};
+use super::table::{Obstacle, OpenId, Stall, Table, WaitId};
 use super::venue::{self, Seat};
 use crate::mutex::lock;
 use crate::status::{Condition, Failure, Outcome};
@@ -19,7 +20,7 @@ pub(super) struct Presence {
     pub has_locks: AtomicBool,
     pub has_turn: AtomicBool,
     /// Whether a wait through another open may have left a stall on this one.
-    pub stalled: AtomicBool,
+    stalled: AtomicBool,
     given_owner: Option<Owner>,
     owner: AtomicU64,
     forks: u32,
@@ -54,11 +55,20 @@ impl Presence {
     pub fn touch(&self) {
         let owner = self.given_owner.unwrap_or_else(Owner::of_thread).0;
         if self.owner.load(Relaxed) != owner {
-            self.owner.store(owner, Relaxed);
-            if self.stalled.swap(false, Relaxed) {
+            self.owner.store(owner, SeqCst);
+            if self.stalled.swap(false, SeqCst) {
                 // A table that cannot be changed fails the next call that needs it.
                 let _ = self.edit(|table| table.unstall(|stall| stall.open == self.open));
             }
+        }
+    }
+
+    /// Notes in this open's table that its owner is waiting through `waiter`. Another thread may be
+    /// taking the open over just now: either that thread sees the flag, or this one sees its name.
+    pub fn stall(&self, table: &mut Table, waiter: &Self, wait: WaitId, probes: &[WaitId]) {
+        self.stalled.store(true, SeqCst);
+        if self.owner.load(SeqCst) == waiter.owner.load(Relaxed) {
+            table.stall(Stall { open: self.open, wait, probes: probes.to_vec() });
         }
     }
 

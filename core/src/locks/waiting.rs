@@ -1,13 +1,12 @@
 //! One request, from asking to being granted or giving up.
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use super::graph::Prospect;
 use super::presence::Presence;
 use super::process;
-use super::table::{Claim, Obstacle, Stall, Table, WaitId, Waiter};
+use super::table::{Claim, Obstacle, Table, WaitId, Waiter};
 use super::wait::Wait;
 use crate::status::{Condition, Failure, Outcome};
 
@@ -149,8 +148,7 @@ impl Waiting {
                 return Sight::Granted;
             };
             for sibling in siblings.iter().filter(is_here) {
-                sibling.stalled.store(true, Relaxed);
-                table.stall(Stall { open: sibling.open, wait: self.id, probes: Vec::new() });
+                sibling.stall(table, &self.presence, self.id, &[]);
             }
             table.set_relays(place, !siblings.iter().all(|sibling| is_here(&sibling)));
             if let Prospect::Open(probes) = table.claims.prospect(place) {
@@ -183,9 +181,7 @@ impl Waiting {
             }
             Sight::Probes(probes) => {
                 for sibling in siblings.into_iter().filter(|s| s.venue != self.presence.venue) {
-                    let stall = Stall { open: sibling.open, wait: self.id, probes: probes.clone() };
-                    sibling.stalled.store(true, Relaxed);
-                    sibling.edit(|table| table.stall(stall))?;
+                    sibling.edit(|table| sibling.stall(table, &self.presence, self.id, &probes))?;
                     if !self.stalled.iter().any(|known| Arc::ptr_eq(known, &sibling)) {
                         self.stalled.push(sibling);
                     }
