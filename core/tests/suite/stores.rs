@@ -1,0 +1,56 @@
+//! An empty home on each store, and seeded dice.
+
+use openturbo_core::schema::Schema;
+use openturbo_core::{CreateOptions, Database, Home, OpenOptions};
+use tempfile::TempDir;
+
+pub struct Site {
+    pub label: &'static str,
+    pub home: Home,
+    _folder: Option<TempDir>,
+}
+
+pub fn memory() -> Site {
+    Site { label: "memory", home: Home::in_memory(), _folder: None }
+}
+
+pub fn sqlite() -> Site {
+    let folder = tempfile::tempdir().unwrap();
+    Site { label: "sqlite", home: Home::at(folder.path()), _folder: Some(folder) }
+}
+
+pub fn every_store() -> Vec<Site> {
+    vec![memory(), sqlite()]
+}
+
+impl Site {
+    /// Creates a database, and gives its name.
+    pub fn create(&self, schema: &str) -> String {
+        self.home.create(&Schema::parse(schema).unwrap(), &CreateOptions::default()).unwrap().name
+    }
+
+    /// Opens a database as its creator.
+    pub fn open(&self, name: &str, mode: i16) -> Database {
+        self.home.dbopen(name, ";", mode, &OpenOptions::default()).unwrap().0
+    }
+}
+
+/// SplitMix64, so that one number stands for a whole call and proptest can shrink a run of them.
+pub struct Dice(pub u64);
+
+impl Dice {
+    pub fn below(&mut self, limit: usize) -> usize {
+        self.0 = self.0.wrapping_add(0x9E37_79B9_7F4A_7C15);
+        let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
+        let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94D0_49BB_1331_11EB);
+        ((mixed ^ mixed >> 31) % limit as u64) as usize
+    }
+
+    pub fn one_in(&mut self, odds: usize) -> bool {
+        self.below(odds) == 0
+    }
+
+    pub fn pick<'a, T>(&mut self, choices: &'a [T]) -> &'a T {
+        &choices[self.below(choices.len())]
+    }
+}
