@@ -162,6 +162,7 @@ impl Table {
         if let Some(obstacle) = self.claims.obstacle(open, claim, self.claims.queue.len()) {
             return Err(obstacle);
         }
+        trace(open, "takes", claim);
         self.claims.held.push(Held { open, claim: claim.clone() });
         self.settle();
         Ok(())
@@ -169,6 +170,7 @@ impl Table {
 
     /// Queues a request that [`take`](Self::take) has refused.
     pub fn enqueue(&mut self, waiter: Waiter) {
+        trace(waiter.open, "waits for", &waiter.claim);
         self.claims.queue.push(waiter);
         self.settle();
     }
@@ -176,7 +178,8 @@ impl Table {
     /// Takes a request out of the queue. False if it is not there, as it has been granted.
     pub fn withdraw(&mut self, wait: WaitId) -> bool {
         let Some(place) = self.claims.place_of(wait) else { return false };
-        self.claims.queue.remove(place);
+        let waiter = self.claims.queue.remove(place);
+        trace(waiter.open, "stops waiting for", &waiter.claim);
         self.claims.stalls.retain(|stall| stall.wait != wait);
         self.settle();
         true
@@ -184,7 +187,9 @@ impl Table {
 
     /// Releases those of an open's claims that `chosen` picks.
     pub fn release(&mut self, open: OpenId, chosen: impl Fn(&Claim) -> bool) {
-        self.claims.held.retain(|held| held.open != open || !chosen(&held.claim));
+        let released =
+            self.claims.held.extract_if(.., |held| held.open == open && chosen(&held.claim));
+        released.for_each(|held| trace(open, "releases", &held.claim));
         self.settle();
     }
 
@@ -230,6 +235,7 @@ impl Table {
             }
             let Waiter { open, claim, wait, .. } = self.claims.queue.remove(place);
             self.claims.stalls.retain(|stall| stall.wait != wait);
+            trace(open, "is granted", &claim);
             self.claims.held.push(Held { open, claim });
             self.effects.wake.push(open);
             place = 0;
@@ -245,4 +251,17 @@ impl Table {
             self.effects.wake.extend(relays.map(|waiter| waiter.open));
         }
     }
+}
+
+/// A lock's value is users' data, and is never logged.
+fn trace(open: OpenId, verb: &str, claim: &Claim) {
+    let what = || match claim {
+        Claim::Turn => "the write turn".into(),
+        Claim::Lock(Lock::Database) => "the database".into(),
+        Claim::Lock(Lock::Set(set)) => format!("set {set}"),
+        Claim::Lock(Lock::Entries(set, range)) => {
+            format!("entries of set {set} by item {} {}", range.item, range.operator.symbol())
+        }
+    };
+    tracing::debug!(target: "openturbo::lock", "open {} {verb} {}", open.0, what());
 }
