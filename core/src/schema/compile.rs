@@ -134,7 +134,7 @@ fn read_by(rules: Rules, source: &Source, options: &CompileOptions) -> Reading {
     Reading { schema, report, commands, secrets, end, has_run_on }
 }
 
-/// Cuts lines at column 72 as HP does, but only if reading them whole gives no other schema.
+/// Cuts lines at column 72 as HP does, and says so when the cut is what breaks or changes a schema.
 fn read_within_margin(source: &Source, options: &CompileOptions) -> Reading {
     const MESSAGE: &str = "TEXT PAST COLUMN 72";
     let mut whole = read(source, options, true);
@@ -149,13 +149,7 @@ fn read_within_margin(source: &Source, options: &CompileOptions) -> Reading {
     };
     let overhangs = |end: usize| source.overhangs().filter(move |span| is_schema_text(span, end));
 
-    let cut_does_harm = match (&cut.schema, &whole.schema) {
-        (Some(ours), Some(theirs)) => {
-            ours != theirs || cut.commands.at(cut.end).root != whole.commands.at(whole.end).root
-        }
-        _ => whole.report.errors < cut.report.errors,
-    };
-    if cut_does_harm {
+    if cut.schema.is_none() && whole.report.errors < cut.report.errors {
         let help = "DBSCHEMA stops reading at column 72, and that changes this schema; \
                     break the line, or read whole lines with the option --long-lines";
         let mut spans: Vec<Span> = overhangs(whole.end + 3).collect();
@@ -171,7 +165,11 @@ fn read_within_margin(source: &Source, options: &CompileOptions) -> Reading {
             0 => String::new(),
             more => format!(", as on {more} more of the lines"),
         };
-        let help = format!("it is ignored{others}; the option --long-lines reads whole lines");
+        // An HP 3000 built its database from the cut text, so that stays the default.
+        let differs = whole.schema.is_some() && whole.schema != cut.schema;
+        let effect = if differs { ", and that changes this schema" } else { "" };
+        let help =
+            format!("it is ignored{others}{effect}; the option --long-lines reads whole lines");
         cut.report.warn(first, MESSAGE, help);
     }
     Reading { secrets, ..cut }

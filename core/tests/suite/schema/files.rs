@@ -85,7 +85,7 @@ fn a_job_around_the_schema_is_skipped_with_a_warning() {
 }
 
 #[test]
-fn a_cut_at_column_72_that_changes_the_schema_is_refused() {
+fn a_cut_at_column_72_that_changes_the_schema_is_named() {
     let whole_lines = CompileOptions::default().long_lines(true);
     for (old, new, place) in [
         ("  ENTRY: SHIP(1), FLAG,", format!("{:72}FLAG,\n", "  ENTRY: SHIP(1),"), "16:73"),
@@ -98,8 +98,12 @@ fn a_cut_at_column_72_that_changes_the_schema_is_refused() {
     ] {
         let text = edited(old, &new);
         let compilation = compiled(&text);
-        assert_eq!(findings(&compilation), [format!("{place} error TEXT PAST COLUMN 72")]);
-        assert!(compilation.diagnostics()[0].help.contains("--long-lines"));
+        // Only these still leave a valid schema.
+        let severity =
+            if ["16:73", "20:73", "3:73"].contains(&place) { "warning" } else { "error" };
+        assert_eq!(findings(&compilation), [format!("{place} {severity} TEXT PAST COLUMN 72")]);
+        let help = &compilation.diagnostics()[0].help;
+        assert!(help.contains("changes this schema") && help.contains("--long-lines"), "{help}");
         assert_eq!(compile(text.as_bytes(), &whole_lines).into_result(), Schema::parse(PORT));
     }
 }
