@@ -35,6 +35,7 @@ pub struct BaseList {
 macro_rules! brackets {
     ($receiver:ty: $($(#[$doc:meta])* $name:ident $intrinsic:ident;)*) => {$(
         $(#[$doc])*
+        #[must_use]
         pub fn $name(self: $receiver, _text: impl Param, mode: i16, textlen: i16) -> Status {
             self.bracket(Bracket { intrinsic: Intrinsic::$intrinsic, mode, text_length: textlen })
         }

@@ -14,6 +14,7 @@ impl Database {
     /// DBCLOSE. Mode 1 ends the access path and ignores `dset`; modes 2 and 3 rewind one set.
     ///
     /// Mode 1 closes the database even when it reports a transaction in progress (-152, -235).
+    #[must_use]
     pub fn dbclose(&self, dset: impl Param, mode: i16) -> Status {
         if mode != 1 {
             return self.call(Intrinsic::Close, mode, |open| open.rewind(&dset, mode));

@@ -15,6 +15,7 @@ const INDEX_KEY_BYTES: usize = 252;
 
 impl Database {
     /// DBCONTROL. Modes 13 and 14 change the database; every other mode affects this open alone.
+    #[must_use]
     pub fn dbcontrol(&self, qualifier: impl Param, mode: i16) -> Status {
         self.call(Intrinsic::Control, mode, |open| open.control(&qualifier, mode))
     }

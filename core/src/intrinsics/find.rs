@@ -41,6 +41,7 @@ impl Database {
     /// | 4 | a structured argument, for an indexed item |
     /// | 21, 24 | as modes 1 and 4, without counting |
     /// | 80, 88, 89 | an SQL condition |
+    #[must_use]
     pub fn dbfind(
         &self,
         dset: impl Param,

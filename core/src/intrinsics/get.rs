@@ -57,6 +57,7 @@ impl Database {
     /// | 7 | a master entry | its key |
     /// | 8 | the primary entry at a key's address | the key |
     /// | 78 | the first entry of a manual master that matches | an SQL condition |
+    #[must_use]
     pub fn dbget(
         &self,
         dset: impl Param,

@@ -14,6 +14,7 @@ use crate::status::{Call, Condition, Failure, Intrinsic, Outcome, Status};
 impl Database {
     /// DBLOCK. Modes 1 and 2 lock the database, 3 and 4 the set that `qualifier` names, and 5 and 6
     /// whatever its array of descriptors says. The odd modes wait and the even ones do not.
+    #[must_use]
     pub fn dblock(&self, qualifier: impl Param, mode: i16) -> Status {
         self.call(Intrinsic::Lock, mode, |open| {
             let call = open.read_lock_call(&qualifier, mode)?;
@@ -60,6 +61,7 @@ impl Database {
     }
 
     /// DBUNLOCK, which has only mode 1. Status element 2 gives the number of locks released.
+    #[must_use]
     pub fn dbunlock(&self, mode: i16) -> Status {
         self.call(Intrinsic::Unlock, mode, |open| {
             if mode != 1 {

@@ -17,6 +17,7 @@ const TRANSACTION_LIMIT: usize = 28 << 20;
 
 impl Database {
     /// DBPUT mode 1: adds an entry. Items that the list leaves out are binary zeros.
+    #[must_use]
     pub fn dbput(
         &self,
         dset: impl Param,
@@ -28,6 +29,7 @@ impl Database {
     }
 
     /// DBUPDATE mode 1: overwrites the listed items of the current record.
+    #[must_use]
     pub fn dbupdate(
         &self,
         dset: impl Param,
@@ -39,6 +41,7 @@ impl Database {
     }
 
     /// DBDELETE mode 1: deletes the current record.
+    #[must_use]
     pub fn dbdelete(&self, dset: impl Param, mode: i16) -> Status {
         self.call(Intrinsic::Delete, mode, |open| open.delete(&dset, mode))
     }

@@ -103,7 +103,6 @@ pub(crate) struct Pointers {
 /// Some calls leave elements 2 to 4 as they were. Those read as 0 here, [`element`](Self::element)
 /// tells them from a real 0, and [`write_to`](Self::write_to) does not touch them.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[must_use = "a status may report a failure"]
 pub struct Status {
     /// As on an HP 3000: the high half of a 32-bit field comes first.
     halfwords: [i16; 10],

@@ -1,10 +1,10 @@
 //! The integration tests of the core, as one binary.
 
+mod access_path;
 mod child;
+mod finding;
 #[cfg(feature = "sqlite")]
 mod locks;
-mod access_path;
-mod finding;
 mod random_calls;
 mod random_schema;
 mod same_on_every_store;

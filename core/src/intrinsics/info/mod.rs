@@ -14,6 +14,7 @@ use crate::status::{Intrinsic, Outcome, Status};
 impl Database {
     /// DBINFO: describes the database as the user class sees it. Status element 2 gives the
     /// halfwords put in `buffer`, which a failure leaves untouched.
+    #[must_use]
     pub fn dbinfo(&self, qualifier: impl Param, mode: i16, mut buffer: impl Buffer) -> Status {
         self.call(Intrinsic::Info, mode, |open| {
             open.info(self.name(), &qualifier, mode, &mut buffer)
