@@ -83,6 +83,8 @@ fn a_created_database_neither_stays_nor_touches_one_of_its_name() {
         shell
             .run_with_input(&arguments, script("DBXBEGIN\nDBDELETE PARTS\nDBGET PARTS 1"))
             .fails_with("got 17");
+        let qualified = script("DBCLOSE 1\nDBOPEN TOOLS.PUB ; 3\nDBGET PARTS 7 @; SAW");
+        shell.run_with_input(&arguments, qualified).succeeds();
         assert_eq!(files(), before);
     }
     let check = "DBOPEN TOOLS ; 5\nDBGET PARTS 2 => CODE=FILE\nDBGET PARTS 2 => 11";

@@ -1,9 +1,9 @@
 //! The caller that performs requests on the core itself.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::error::Fallible;
-use super::request::{Bytes, Caller, RawCall, Reply, Request, StatusArray, UNTOUCHED};
+use super::request::{Bytes, Caller, RawCall, Reply, Request, StatusArray, UNTOUCHED, shortenings};
 use crate::param::Param;
 use crate::schema::Schema;
 use crate::status::{Intrinsic, Status};
@@ -34,7 +34,7 @@ pub struct HomeCaller {
     scratch: Home,
     order: ByteOrder,
     /// Every name that a `create` has asked for, whether or not it succeeded.
-    scratch_names: Vec<String>,
+    scratch_names: HashSet<String>,
     opens: HashMap<String, Database>,
     last: Option<Status>,
 }
@@ -47,7 +47,7 @@ impl HomeCaller {
             home,
             scratch: Home::in_memory(),
             order: ByteOrder::Big,
-            scratch_names: Vec::new(),
+            scratch_names: HashSet::new(),
             opens: HashMap::new(),
             last: None,
         }
@@ -75,7 +75,7 @@ impl HomeCaller {
         chosen: &Options,
         flags: &Options,
     ) -> Fallible<()> {
-        self.scratch_names.push(name.into());
+        self.scratch_names.insert(name.into());
         let schema = Schema::parse(schema).map_err(|error| error.to_string())?;
         let options = CreateOptions::default().name(name).settings(settings(chosen)?);
         let options =
@@ -112,7 +112,8 @@ impl HomeCaller {
     }
 
     fn open(&mut self, name: &str, call: &RawCall, reply: &mut Reply) -> Fallible<Status> {
-        let is_scratch = self.scratch_names.iter().any(|name| call.base_name() == *name);
+        let is_scratch =
+            shortenings(&call.base_name()).any(|name| self.scratch_names.contains(name));
         let home = if is_scratch { &self.scratch } else { &self.home };
         let options =
             OpenOptions::default().byte_order(self.order).settings(settings(&call.settings)?);

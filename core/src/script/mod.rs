@@ -47,5 +47,5 @@ pub use caller::HomeCaller;
 pub use error::ScriptError;
 pub use reader::{Requirement, Script};
 pub use request::{Bytes, Caller, RawCall, Reply, Request, StatusArray, UNTOUCHED};
-pub use session::Session;
+pub use session::{Pending, Session};
 pub use step::{Mismatch, Step};

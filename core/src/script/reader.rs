@@ -72,7 +72,9 @@ impl Script {
     /// Reads a script. `file` names it in messages.
     pub fn parse(file: &str, text: &str) -> Result<Self, ScriptError> {
         let mut reader = Reader::new(file);
-        for line in text.strip_prefix('\u{FEFF}').unwrap_or(text).lines() {
+        let text = text.trim_start_matches('\u{FEFF}').trim_end_matches('\u{1A}');
+        // A carriage return ends a line by itself too, or a comment would hide the lines after it.
+        for line in text.lines().flat_map(|line| line.trim_end_matches('\r').split('\r')) {
             reader.feed(line)?;
         }
         match reader.block {

@@ -122,6 +122,11 @@ impl RawCall {
     }
 }
 
+/// The names that DBOPEN tries: the whole, then without its account, then without its group.
+pub(super) fn shortenings(name: &str) -> impl Iterator<Item = &str> {
+    std::iter::successors(Some(name), |name| name.rsplit_once('.').map(|(shorter, _)| shorter))
+}
+
 fn intrinsic_name<S: Serializer>(intrinsic: &Intrinsic, to: S) -> Result<S::Ok, S::Error> {
     to.serialize_str(intrinsic.name())
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::caller::{settings, split_options};
 use super::error::Fallible;
-use super::request::RawCall;
+use super::request::{RawCall, shortenings};
 use super::statement::{Action, Statement};
 use crate::home::with_formats;
 use crate::schema::Catalog;
@@ -54,18 +54,20 @@ impl Scratch {
 
     /// The name to open, in lower case if the script wrote it so.
     pub fn real_name(&self, name: &str) -> String {
-        match self.names.get(&name.trim_end_matches(';').to_ascii_uppercase()) {
-            Some(real) if name == name.to_ascii_lowercase() => real.to_ascii_lowercase(),
-            Some(real) => real.clone(),
-            None => name.into(),
-        }
+        let upper = name.trim_end_matches(';').to_ascii_uppercase();
+        let Some((own, real)) = shortenings(&upper).find_map(|own| self.names.get_key_value(own))
+        else {
+            return name.into();
+        };
+        let real = format!("{real}{}", &upper[own.len()..]);
+        if name == name.to_ascii_lowercase() { real.to_ascii_lowercase() } else { real }
     }
 
     /// The structure of the database that a DBOPEN names, for a caller that does not report it.
     pub fn catalog(&self, open: &RawCall) -> Fallible<Catalog> {
         let name = open.base_name();
         let Some(Action::Create { schema, options, .. }) =
-            self.created.get(&name).map(|by| &by.action)
+            shortenings(&name).find_map(|own| self.created.get(own)).map(|by| &by.action)
         else {
             return Err(format!(
                 "the script did not create {name}, so DBOPEN's reply needs a catalog"

@@ -31,7 +31,7 @@ pub struct Session {
     is_lenient: bool,
     reader: Reader,
     queue: VecDeque<Statement>,
-    waiting: Option<Waiting>,
+    waiting: Option<Pending>,
     opens: BTreeMap<String, Open>,
     /// The statement that made each open, to report its closing under.
     opened_by: BTreeMap<String, Statement>,
@@ -42,7 +42,7 @@ pub struct Session {
 }
 
 /// A request that has not had its reply.
-struct Waiting {
+pub struct Pending {
     statement: Statement,
     request: Request,
     layout: Option<Layout>,
@@ -122,7 +122,7 @@ impl Session {
             let Some(statement) = self.queue.pop_front() else { break };
             let prepared =
                 self.prepare(&statement.action).map_err(|cause| statement.place.error(cause))?;
-            self.waiting = prepared.map(|(request, layout)| Waiting { statement, request, layout });
+            self.waiting = prepared.map(|(request, layout)| Pending { statement, request, layout });
         }
         Ok(self.waiting.as_ref().map(|waiting| waiting.request.clone()))
     }
@@ -132,7 +132,18 @@ impl Session {
         let waiting = self.waiting.take();
         let waiting =
             waiting.ok_or_else(|| self.reader.place().error("no request awaits a reply"))?;
-        self.settle(&waiting, reply).map_err(|cause| waiting.statement.place.error(cause))
+        self.answer_to(waiting, reply)
+    }
+
+    /// Takes out the request that awaits its reply, so that later lines can run first. A console
+    /// does this with a DBLOCK that has to wait for another of its opens.
+    pub fn set_aside(&mut self) -> Option<Pending> {
+        self.waiting.take()
+    }
+
+    /// Takes the reply to a request that was set aside, and checks it.
+    pub fn answer_to(&mut self, pending: Pending, reply: &Reply) -> Result<Step, ScriptError> {
+        self.settle(&pending, reply).map_err(|cause| pending.statement.place.error(cause))
     }
 
     /// Runs the next line; `None` when every line has run.
@@ -256,8 +267,8 @@ impl Session {
         Ok(())
     }
 
-    fn settle(&mut self, waiting: &Waiting, reply: &Reply) -> Fallible<Step> {
-        let Waiting { statement, request, layout } = waiting;
+    fn settle(&mut self, waiting: &Pending, reply: &Reply) -> Fallible<Step> {
+        let Pending { statement, request, layout } = waiting;
         if let Some(error) = &reply.error {
             return Err(error.clone());
         }
@@ -285,7 +296,7 @@ impl Session {
     /// Keeps what a program would keep from one call to the next.
     fn remember(
         &mut self,
-        waiting: &Waiting,
+        waiting: &Pending,
         call: &Call,
         answer: &Answer<'_>,
         reply: &Reply,

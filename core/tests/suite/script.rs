@@ -1,5 +1,7 @@
 //! The call-script language. The conformance scripts show what passes; these show what does not.
 
+use std::ops::RangeInclusive;
+
 use openturbo_core::Home;
 use openturbo_core::script::{Caller, HomeCaller, Reply, Request, Script, Session, Step};
 use openturbo_core::value::ByteOrder;
@@ -241,6 +243,62 @@ fn a_console_takes_a_line_at_a_time_and_outlives_its_errors() {
     assert_eq!(enter("DBGET ("), Err(10));
     assert_eq!(enter("DBPUT PARTS PART=BIG"), Err(11));
     assert_eq!(enter("DBGET PARTS 2"), Ok((false, Some(11))));
+}
+
+#[test]
+fn later_lines_run_while_a_request_is_set_aside() {
+    let (mut session, _) = waiting_at(ByteOrder::Big, "DBLOCK 1 => locks=1\nDBUNLOCK");
+    let lock = session.set_aside().unwrap();
+    let status = |intrinsic: i16| reply(json!({"status": [0, 1, 0, 0, 0, intrinsic, 0, 0, 1, 0]}));
+    session.next_request().unwrap();
+    assert_eq!(session.answer(&status(410)).unwrap().line, 11);
+    let granted = session.answer_to(lock, &status(409)).unwrap();
+    assert_eq!((granted.line, granted.passed()), (10, true));
+}
+
+#[test]
+fn any_line_end_ends_a_comment() {
+    for end in ["\n", "\r\n", "\r"] {
+        let text = format!("\u{FEFF}# note{end}{end}DBGET{end}\u{1A}");
+        assert_eq!(Script::parse("t", &text).unwrap_err().line, 3);
+    }
+}
+
+/// On a little-endian host, many numbers start with the byte of a letter or of `@`, `*` or `;`.
+#[test]
+fn no_legal_number_is_taken_for_text_in_either_order() {
+    let lines = |numbers: RangeInclusive<i32>, line: &dyn Fn(i32) -> String| -> String {
+        numbers.map(|number| line(number) + "\n").collect()
+    };
+    // Set 1 has the first 255 items, and each of the others has four more.
+    let others = |set: i32| {
+        let first = 1201 - 4 * (set - 1);
+        format!("N: S{set}, D; E: V{first}, V{}, V{}, V{}; C: 1;", first + 1, first + 2, first + 3)
+    };
+    let list =
+        |count: i32| (1..=count).map(|item| format!("#{item}")).collect::<Vec<_>>().join(",");
+    let text = [
+        "schema\nBEGIN DATABASE VAST; PASSWORDS: ITEMS:\n".into(),
+        lines(1..=1200, &|item| format!("V{item}, I;")),
+        "SETS: N: S1, D; E: V1\n".into(),
+        lines(2..=255, &|item| format!(", V{item}")),
+        "; C: 1;\n".into(),
+        lines(2..=240, &others),
+        "END.\ncreate VAST oldinfolimits=on\nDBOPEN VAST ; 3\nDBPUT S1 ;\n".into(),
+        "DBINFO 103 => -270\nDBINFO 203 => -270\nDBCONTROL 20\n".into(),
+        "DBINFO 103 => length=1201\nDBINFO 203 => length=241\n".into(),
+        lines(1..=240, &|set| format!("DBINFO #{set} 202 => hw1=X16:\"S{set}\"")),
+        lines(1..=1200, &|item| format!("DBINFO #{item} 101 => buffer=-{item}")),
+        lines(1..=255, &|count| format!("DBGET S1 1 {} => length={count}", list(count))),
+    ];
+    let script = Script::parse("t", &text.concat()).unwrap();
+    for order in [ByteOrder::Big, ByteOrder::Little] {
+        let mut session = Session::new(order);
+        let mut caller = HomeCaller::new(Home::in_memory()).byte_order(order);
+        session.load(script.clone());
+        let steps = std::iter::from_fn(|| session.step(&mut caller).unwrap());
+        assert_eq!(steps.inspect(|step| assert!(step.passed(), "{step}")).count(), 1703);
+    }
 }
 
 #[test]
