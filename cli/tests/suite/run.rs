@@ -62,7 +62,19 @@ fn no_script_runs_unless_all_can_be_read() {
     shell.write("binary", b"\n\n\xFF");
     shell.run(&["run", "good", "bad"]).fails_with("bad:2: write DBGET SET MODE");
     shell.run(&["run", "good", "binary"]).fails_with("binary:3: the line is not plain text");
+    shell.write("empty", "");
+    shell.run(&["run", "good", "empty"]).fails_with("empty:1: the script has no line to run");
     shell.run(&["run", "good", "none"]).fails_with("cannot read none");
+}
+
+#[test]
+fn a_script_may_be_in_utf16() {
+    let text = format!("\u{FEFF}{}", script("DBUPDATE PARTS NOTE=Säge\r\nDBGET PARTS 1 NOTE;"));
+    for unit in [u16::to_le_bytes, u16::to_be_bytes] {
+        let bytes: Vec<_> = text.encode_utf16().flat_map(unit).collect();
+        let shown = Shell::new().run_with_input(&["run", "-"], bytes).succeeds();
+        assert!(shown.ends_with(" NOTE=\"Säge\"\n"), "{shown}");
+    }
 }
 
 #[test]

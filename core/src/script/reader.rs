@@ -86,7 +86,8 @@ impl Script {
         }
     }
 
-    /// Reads a script from the bytes of a file, which must be UTF-8.
+    /// Reads a script from the bytes of a file, in UTF-8 or in UTF-16 with its mark. A file
+    /// with nothing to run is refused, so that it cannot pass for a test.
     pub fn from_bytes(file: &str, bytes: &[u8]) -> Result<Self, ScriptError> {
         let fault = |offset: usize, cause: &str| {
             let line = 1 + bytes[..offset].iter().filter(|&&byte| byte == b'\n').count();
@@ -95,8 +96,16 @@ impl Script {
         if bytes.len() > Self::MAX_BYTES {
             return Err(fault(Self::MAX_BYTES, &too_long()));
         }
-        let text = str::from_utf8(bytes);
-        Self::parse(file, text.map_err(|error| fault(error.valid_up_to(), NOT_TEXT))?)
+        let text = match bytes {
+            [0xFF, 0xFE, ..] => utf16(bytes, u16::from_le_bytes).ok_or(0),
+            [0xFE, 0xFF, ..] => utf16(bytes, u16::from_be_bytes).ok_or(0),
+            _ => str::from_utf8(bytes).map(String::from).map_err(|error| error.valid_up_to()),
+        };
+        let script = Self::parse(file, &text.map_err(|offset| fault(offset, NOT_TEXT))?)?;
+        if script.statements.is_empty() {
+            return Err(fault(0, "the script has no line to run"));
+        }
+        Ok(script)
     }
 
     /// A requirement of the script that the store at this URL does not meet.
@@ -314,6 +323,11 @@ fn without_password(mut terms: Vec<Term>) -> String {
         *password = Term::Word("********".into());
     }
     terms.iter().map(Term::to_string).collect::<Vec<_>>().join(" ")
+}
+
+fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Option<String> {
+    let (pairs, []) = bytes.as_chunks() else { return None };
+    char::decode_utf16(pairs.iter().copied().map(unit)).collect::<Result<_, _>>().ok()
 }
 
 fn too_long() -> String {
