@@ -90,7 +90,10 @@ impl From<StoreError> for Failure {
             StoreErrorKind::Corrupt => Condition::Corrupt,
             StoreErrorKind::BadUrl => Condition::BadConfiguration,
             StoreErrorKind::BadValue => Condition::BadStoredValue,
-            StoreErrorKind::Busy => Condition::TimedOut,
+            StoreErrorKind::Busy | StoreErrorKind::Conflict => Condition::TimedOut,
+            StoreErrorKind::Deadlock => Condition::WriteDeadlock,
+            StoreErrorKind::Cancelled => Condition::Cancelled,
+            StoreErrorKind::InDoubt => Condition::InDoubt,
             StoreErrorKind::Missing
             | StoreErrorKind::Exists
             | StoreErrorKind::Denied

@@ -3,7 +3,7 @@
 pub(crate) type StoreResult<T> = Result<T, StoreError>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(not(feature = "sqlite"), allow(dead_code))]
+#[cfg_attr(not(all(feature = "sqlite", feature = "postgres")), allow(dead_code))]
 pub(crate) enum StoreErrorKind {
     /// The URL is malformed, or names a store that this build lacks.
     BadUrl,
@@ -21,6 +21,15 @@ pub(crate) enum StoreErrorKind {
     BadValue,
     /// A plain SQL writer held the engine for longer than the time limit.
     Busy,
+    /// Another writer got in the way. Nothing is committed, and the write may be planned again.
+    Conflict,
+    /// The wait for another writer could never have ended.
+    Deadlock,
+    /// The caller called off the wait for another writer.
+    #[allow(dead_code)]
+    Cancelled,
+    /// The connection was lost during a commit, which may have taken effect.
+    InDoubt,
     /// Anything else.
     Failed,
 }

@@ -17,7 +17,7 @@ pub(crate) use read::{
     Appetite, Chain, ChainHead, Direction, Entries, KeyRange, Link, Place, Rank, Ranked,
     RecordNumber, Seek, Space,
 };
-pub(crate) use url::{Connect, StoreUrl, Venue};
+pub(crate) use url::{Connect, ServerUrl, StoreUrl, Venue};
 
 use crate::condition::Selection;
 use crate::schema::{Catalog, SetNumber};
@@ -28,6 +28,10 @@ pub(crate) const PREPARED_NOTE: &str = "prepared";
 
 /// The note that lets plain SQL add entries beyond a set's maximum capacity.
 pub(crate) const GROW_NOTE: &str = "grow";
+
+/// Is shown the server sessions that a write is waiting for, and gives the error with which that
+/// wait is to end, if it is to end.
+pub(crate) type Watch = dyn Fn(&[u64]) -> Option<StoreError> + Send + Sync;
 
 /// One open's connection to one database.
 ///

@@ -39,6 +39,10 @@ pub(super) trait Seat: Send + Sync {
 pub(super) fn seat_at(venue: &Venue) -> Outcome<Box<dyn Seat>> {
     match venue {
         Venue::Process(database) => Ok(Box::new(memory::MemorySeat::new(*database))),
+        Venue::Server(database) => {
+            use std::hash::BuildHasher;
+            Ok(Box::new(memory::MemorySeat::new(rustc_hash::FxBuildHasher.hash_one(database))))
+        }
         #[cfg(feature = "host")]
         Venue::File(database) => Ok(Box::new(file::FileSeat::beside(database)?)),
         #[cfg(not(feature = "host"))]

@@ -1,10 +1,13 @@
 //! The SQL that creates a database, for people to read and run.
 
+use std::collections::HashSet;
 use std::fmt;
 use std::str::FromStr;
+use std::sync::Arc;
 
+use super::server::Layout;
 use super::spelling::Spelling;
-use super::sqlite;
+use super::{postgres, sqlite};
 use crate::schema::Catalog;
 
 /// An SQL engine.
@@ -14,6 +17,8 @@ pub enum Dialect {
     /// SQLite.
     #[default]
     Sqlite,
+    /// PostgreSQL.
+    Postgres,
 }
 
 impl Dialect {
@@ -22,8 +27,10 @@ impl Dialect {
 
     /// How its statements are spelt, for the playground to show them without a driver.
     #[cfg_attr(not(feature = "inspect"), allow(dead_code))]
-    pub(super) fn spelling(self) -> Box<dyn Spelling> {
+    pub(super) fn spelling(self, catalog: &Catalog) -> Box<dyn Spelling> {
+        let layout = Arc::new(Layout::new(&catalog.name, catalog, &HashSet::new()));
         match self {
+            Self::Postgres => Box::new(postgres::Postgres::new(&layout, catalog)),
             Self::Sqlite => Box::new(sqlite::Sqlite),
         }
     }
@@ -31,6 +38,7 @@ impl Dialect {
     fn name(self) -> &'static str {
         match self {
             Self::Sqlite => "sqlite",
+            Self::Postgres => "postgres",
         }
     }
 }
@@ -66,5 +74,6 @@ impl FromStr for Dialect {
 pub fn ddl(catalog: &Catalog, dialect: Dialect) -> String {
     match dialect {
         Dialect::Sqlite => sqlite::script(catalog),
+        Dialect::Postgres => String::new(),
     }
 }

@@ -6,7 +6,7 @@ use crate::store::{Appetite, Span, StoreError, StoreErrorKind, StoreResult, Stor
 
 /// One SQL value.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Cell<'a> {
+pub(crate) enum Cell<'a> {
     Null,
     Integer(i64),
     Real(f64),
@@ -55,7 +55,7 @@ macro_rules! cell_from_number {
 cell_from_number!(u16, u32, i64);
 
 /// One row of a result.
-pub(super) trait Row {
+pub(crate) trait Row {
     /// The value in a column, counted from 0.
     fn cell(&self, index: usize) -> Cell<'_>;
 

@@ -154,7 +154,8 @@ impl Echo {
         for &dialect in &Dialect::ALL[self.shadows.len()..] {
             let scribe = Box::new(Scribe { dialect, log: self.log.clone() });
             let catalog = Catalog::clone(self.store.catalog());
-            self.shadows.push(SqlStore::new(catalog, scribe, dialect.spelling()));
+            let spelling = dialect.spelling(&catalog);
+            self.shadows.push(SqlStore::new(catalog, scribe, spelling));
         }
         self.shadows.iter_mut().for_each(|shadow| request(shadow));
     }

@@ -2,7 +2,7 @@
 
 use crate::schema::SetNumber;
 
-pub(super) trait Spelling: Send {
+pub(crate) trait Spelling: Send {
     /// The name of a data column, as a statement writes it.
     fn column(&self, name: &str) -> String;
 
@@ -29,4 +29,11 @@ pub(super) trait Spelling: Send {
     /// The statement, if one is needed, that tells the triggers that the next `INSERT` or `DELETE`
     /// is the library's and not plain SQL. It takes the set number and the record number.
     fn claim(&self) -> Option<String>;
+
+    /// Whether writers work side by side. Two of them can then give labels in one gap of a sorted
+    /// chain, so such a chain is in order of its sort item first, and only then of its labels.
+    #[allow(dead_code)]
+    fn is_server(&self) -> bool {
+        false
+    }
 }

@@ -1,10 +1,15 @@
 //! Store URLs, and the way from one to a store.
 
+mod server;
+
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
+pub(crate) use self::server::ServerUrl;
+use super::sql::server::ServerVenue;
+use super::sql::{Dialect, postgres};
 use super::{Store, StoreError, StoreErrorKind, StoreResult, memory};
 use crate::schema::Catalog;
 
@@ -15,6 +20,8 @@ pub(crate) enum StoreUrl {
     Memory(String),
     /// `sqlite:PATH`: a file that holds one database, or a folder with a `NAME.db` for each.
     Sqlite(PathBuf),
+    /// `postgres://USER@HOST:PORT/DATABASE`: a schema that holds any number of databases.
+    Server(ServerUrl),
 }
 
 /// Where the opens of one database keep their locks.
@@ -25,6 +32,9 @@ pub(crate) enum Venue {
     /// Beside this database file, whose path is canonical.
     #[cfg_attr(not(feature = "sqlite"), allow(dead_code))]
     File(PathBuf),
+    /// In the server that holds the database.
+    #[allow(dead_code)]
+    Server(Box<ServerVenue>),
 }
 
 /// How to connect.
@@ -41,7 +51,8 @@ impl StoreUrl {
     pub fn parse(text: &str, folder: &Path) -> StoreResult<Self> {
         // Only the scheme is ever quoted back: the rest may hold a password.
         let bad = |problem: String| {
-            let message = format!("{problem}; write memory: or sqlite:PATH");
+            let message =
+                format!("{problem}; write memory:, sqlite:PATH or postgres://USER@HOST:PORT/NAME");
             StoreError::new(StoreErrorKind::BadUrl, message)
         };
         let scheme_of =
@@ -53,6 +64,10 @@ impl StoreUrl {
             "memory" => Ok(Self::Memory(rest.into())),
             "sqlite" if rest.is_empty() => Err(bad("the store URL has no path".into())),
             "sqlite" => Ok(Self::Sqlite(folder.join(rest.strip_prefix("//").unwrap_or(rest)))),
+            "postgres" | "postgresql" => {
+                ServerUrl::parse(Dialect::Postgres, postgres::OPTIONS, rest, folder)
+                    .map(Self::Server)
+            }
             _ => Err(bad(format!("there is no store called {scheme}"))),
         }
     }
@@ -66,6 +81,7 @@ impl StoreUrl {
     ) -> StoreResult<()> {
         match self {
             Self::Memory(label) => memory::create(label, name, catalog, notes),
+            Self::Server(_) => Err(Self::not_built("server")),
             #[cfg(feature = "sqlite")]
             Self::Sqlite(path) => super::sql::sqlite::create(path, name, catalog, notes),
             #[cfg(not(feature = "sqlite"))]
@@ -78,6 +94,7 @@ impl StoreUrl {
     pub fn open(&self, name: &str, connect: Connect) -> StoreResult<Box<dyn Store>> {
         match self {
             Self::Memory(label) => memory::open(label, name),
+            Self::Server(_) => Err(Self::not_built("server")),
             #[cfg(feature = "sqlite")]
             Self::Sqlite(path) => super::sql::sqlite::open(path, name, connect),
             #[cfg(not(feature = "sqlite"))]
@@ -85,7 +102,6 @@ impl StoreUrl {
         }
     }
 
-    #[cfg(not(feature = "sqlite"))]
     fn not_built(engine: &str) -> StoreError {
         StoreError::new(StoreErrorKind::BadUrl, format!("this build has no {engine} store"))
     }
@@ -94,7 +110,7 @@ impl StoreUrl {
 /// The parts of a store's address, for DBINFO. None of them is a credential.
 #[derive(Default)]
 pub(crate) struct Description {
-    /// 1 for memory, 2 for SQLite.
+    /// 1 for memory, 2 for SQLite, 3 for Oracle, 4 for PostgreSQL.
     pub engine_code: u8,
     pub database: String,
     pub host: String,
@@ -108,6 +124,15 @@ impl StoreUrl {
         let (engine_code, database) = match self {
             Self::Memory(_) => (1, name.into()),
             Self::Sqlite(path) => (2, path.display().to_string()),
+            Self::Server(url) => {
+                return Description {
+                    engine_code: if url.dialect == Dialect::Postgres { 4 } else { 3 },
+                    database: name.into(),
+                    host: url.host.clone(),
+                    service: url.service.clone(),
+                    logon: url.user.clone(),
+                };
+            }
         };
         Description { engine_code, database, ..Description::default() }
     }
@@ -118,6 +143,7 @@ impl fmt::Display for StoreUrl {
         match self {
             Self::Memory(label) => write!(f, "memory:{label}"),
             Self::Sqlite(path) => write!(f, "sqlite:{}", path.display()),
+            Self::Server(url) => url.fmt(f),
         }
     }
 }

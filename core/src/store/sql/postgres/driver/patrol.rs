@@ -1,0 +1,77 @@
+//! Finding out, on a second connection, why the server keeps silent.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use tokio::time::timeout;
+use tokio_postgres::Client;
+use tokio_postgres::types::Type;
+
+use super::logon::Logon;
+use crate::store::{StoreError, Watch};
+
+/// Whether a session is at work, and all that it waits for, be it through others.
+const INQUIRY: &str = "WITH RECURSIVE blockers (pid) AS (SELECT unnest(pg_blocking_pids($1)) \
+     UNION SELECT unnest(pg_blocking_pids(pid)) FROM blockers) \
+     SELECT EXISTS (SELECT FROM pg_stat_activity WHERE pid = $1 AND state NOT LIKE 'idle%'), \
+     ARRAY(SELECT pid FROM blockers)";
+
+/// Looks after one batch that is slow.
+pub(super) struct Patrol<'a> {
+    logon: &'a Logon,
+    session: i32,
+    watch: Option<&'a Arc<Watch>>,
+    client: Option<Client>,
+    /// Since when the server has thought that it owes us nothing.
+    idle_since: Option<Instant>,
+    /// Why the statement was cancelled.
+    pub verdict: Option<StoreError>,
+}
+
+impl<'a> Patrol<'a> {
+    pub fn new(logon: &'a Logon, session: i32, watch: Option<&'a Arc<Watch>>) -> Self {
+        Self { logon, session, watch, client: None, idle_since: None, verdict: None }
+    }
+
+    /// Notes that something has arrived.
+    pub fn heard(&mut self) {
+        self.idle_since = None;
+    }
+
+    /// Cancels a wait that the watch gives up on. An error means that no answer will ever come.
+    pub async fn inquire(&mut self) -> Result<(), String> {
+        let client = match self.client.take() {
+            Some(client) => client,
+            None => match self.logon.connect().await {
+                Ok(client) => client,
+                // It is alive, but has no connection to spare.
+                Err(refusal) if refusal.is_answer => return Ok(()),
+                Err(refusal) => return Err(refusal.error.message),
+            },
+        };
+        let (patience, session) = (self.logon.patience, self.session);
+        let ask = async |sql| {
+            let answer =
+                timeout(patience, client.query_typed_one(sql, &[(&session, Type::INT4)])).await;
+            answer.map(Result::ok).map_err(|_| self.logon.silence())
+        };
+        let Some(row) = ask(INQUIRY).await? else { return Ok(()) };
+        let blockers: Vec<i32> = row.try_get(1).unwrap_or_default();
+        let blockers: Vec<u64> = blockers.into_iter().map(|pid| pid as u64).collect();
+        let watch = self.watch.filter(|_| !blockers.is_empty());
+        if let Some(verdict) = watch.and_then(|watch| watch(&blockers)) {
+            ask("SELECT pg_cancel_backend($1)").await?;
+            self.verdict = Some(verdict);
+        }
+        if row.try_get(0).unwrap_or(true) {
+            self.idle_since = None;
+        } else if self.idle_since.get_or_insert_with(Instant::now).elapsed() > patience {
+            return Err(self.logon.silence());
+        }
+        self.client = Some(client);
+        Ok(())
+    }
+}
+
+/// How long a batch may be silent before the patrol looks into it, and between its visits.
+pub(super) const ROUND: Duration = Duration::from_millis(600);

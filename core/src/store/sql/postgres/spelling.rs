@@ -1,0 +1,114 @@
+//! How PostgreSQL spells things.
+
+use std::sync::Arc;
+
+use crate::schema::{Catalog, SetNumber};
+use crate::store::sql::server::{Layout, ServerSpelling, chain_count};
+use crate::store::sql::spelling::Spelling;
+
+/// The setting that is `on` in the library's sessions, whose own rows the triggers leave alone.
+pub(super) const LIBRARY_SETTING: &str = "openturbo.library";
+
+/// The procedure behind [`ServerSpelling::start_again`].
+pub(super) const START_AGAIN: &str = "OPENTURBO_RESTART";
+
+pub(in crate::store::sql) struct Postgres {
+    pub layout: Arc<Layout>,
+    /// By set and path.
+    masters: Vec<Vec<SetNumber>>,
+}
+
+impl Postgres {
+    pub fn new(layout: &Arc<Layout>, catalog: &Catalog) -> Self {
+        let masters = catalog.sets.iter().map(|set| set.paths.iter().map(|p| p.master).collect());
+        Self { layout: layout.clone(), masters: masters.collect() }
+    }
+}
+
+impl Spelling for Postgres {
+    /// In lower case, which is what a name without quotes comes to. Quoted all the same, so that a
+    /// keyword of some later PostgreSQL cannot make the database unreadable.
+    fn column(&self, name: &str) -> String {
+        format!("\"{}\"", name.to_ascii_lowercase())
+    }
+
+    fn table(&self, name: &str) -> String {
+        let own = self.layout.object(name);
+        if name.starts_with("OPENTURBO_") { own.to_ascii_lowercase() } else { self.column(&own) }
+    }
+
+    fn bind(&self, number: usize) -> String {
+        format!("${number}")
+    }
+
+    /// There are no hints. Our sessions and triggers tell the planner not to scan and not to sort.
+    fn through(&self, table: &str, alias: &str, _index: &str) -> String {
+        format!("{table} {alias}")
+    }
+
+    fn limit(&self, count: &str) -> String {
+        format!("LIMIT {count}")
+    }
+
+    fn chain_count(&self, detail: SetNumber, path: usize, key: &str, form: Option<&str>) -> String {
+        chain_count(self, self.masters[detail.index()][path], detail, path, key, form)
+    }
+
+    fn claim(&self) -> Option<String> {
+        None
+    }
+
+    fn is_server(&self) -> bool {
+        true
+    }
+}
+
+impl ServerSpelling for Postgres {
+    fn number(&self, bind: usize) -> String {
+        format!("${bind}::bigint")
+    }
+
+    /// A stronger lock on a master's row would wait for everyone who has added one of its details.
+    fn locking(&self, query: &str) -> String {
+        format!("{query} FOR NO KEY UPDATE")
+    }
+
+    fn locking_first(&self, query: &str, skip: bool) -> String {
+        format!("{query} LIMIT 1 FOR UPDATE{}", if skip { " SKIP LOCKED" } else { "" })
+    }
+
+    fn add_to(&self, table: &str, key: &[(&str, String)], counts: &[(&str, String)]) -> String {
+        let (names, values): (Vec<&str>, Vec<&str>) =
+            key.iter().chain(counts).map(|(name, value)| (*name, value.as_str())).unzip();
+        let settings = counts.iter().map(|&(name, _)| match name {
+            "CAPACITY" => "CAPACITY = greatest(c.CAPACITY, excluded.CAPACITY)".into(),
+            _ => format!("{name} = c.{name} + excluded.{name}"),
+        });
+        format!(
+            "INSERT INTO {table} AS c ({}) VALUES ({}) ON CONFLICT ({}) DO UPDATE SET {}",
+            names.join(", "),
+            values.join(", "),
+            names[..key.len()].join(", "),
+            settings.collect::<Vec<String>>().join(", "),
+        )
+    }
+
+    fn start_again(&self, set: SetNumber) -> String {
+        format!("CALL {}({set})", self.table(START_AGAIN))
+    }
+
+    fn forget_chains(&self, table: &str, test: &str) -> Option<String> {
+        Some(format!(
+            "WITH free AS (SELECT SET_NO, PATH_NO, SLOT, ENTRIES FROM {table} WHERE {test} \
+             FOR UPDATE SKIP LOCKED) DELETE FROM {table} WHERE {test} \
+             AND (SET_NO, PATH_NO, SLOT) IN (SELECT SET_NO, PATH_NO, SLOT FROM free) \
+             AND NOT EXISTS (SELECT FROM free GROUP BY SET_NO, PATH_NO HAVING sum(ENTRIES) <> 0)"
+        ))
+    }
+}
+
+/// Text as a literal. Each backslash is escaped, whatever `standard_conforming_strings` says.
+pub(super) fn quoted(text: &str) -> String {
+    let escape = if text.contains('\\') { "E" } else { "" };
+    format!("{escape}'{}'", text.replace('\'', "''").replace('\\', "\\\\"))
+}

@@ -1,0 +1,105 @@
+//! What the server store needs of a driver.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use crate::store::StoreResult;
+use crate::store::Watch;
+use crate::store::sql::driver::{Cell, Row};
+
+/// What a statement does. The first six have no text: each driver has its own way with them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Action {
+    /// Starts a transaction in which each statement sees what was committed before it began.
+    Begin,
+    Commit,
+    Rollback,
+    /// Sets the savepoint. There is never more than one.
+    Savepoint,
+    /// Forgets the savepoint, and keeps what was done since.
+    Release,
+    /// Drops what was done since the savepoint, row locks included, and forgets it.
+    RollbackToSavepoint,
+    /// A query, which may lock its rows.
+    Query,
+    /// A query of which only the first row may be fetched: Oracle locks rows as they are fetched.
+    First,
+    /// Anything that gives no rows.
+    Change,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Statement<'a> {
+    pub action: Action,
+    pub sql: Cow<'a, str>,
+    pub binds: Cow<'a, [Cell<'a>]>,
+}
+
+impl<'a> Statement<'a> {
+    pub fn new(
+        action: Action,
+        sql: impl Into<Cow<'a, str>>,
+        binds: impl Into<Cow<'a, [Cell<'a>]>>,
+    ) -> Self {
+        Self { action, sql: sql.into(), binds: binds.into() }
+    }
+
+    pub fn into_owned(self) -> Statement<'static> {
+        let binds = self.binds.iter().cloned().map(Cell::into_owned).collect::<Vec<_>>();
+        Statement::new(self.action, self.sql.into_owned(), binds)
+    }
+}
+
+impl From<Action> for Statement<'_> {
+    fn from(action: Action) -> Self {
+        Self::new(action, "", Vec::new())
+    }
+}
+
+/// Takes a statement's index in its batch and one of its rows, and tells whether it wants another.
+pub(crate) type EachOfBatch<'a> = &'a mut dyn FnMut(usize, &dyn Row) -> StoreResult<bool>;
+
+/// A connection to a server. It keeps statements prepared by their text. Once lost it stays lost,
+/// since its transaction and its locks went with it.
+pub(crate) trait Connection: Send {
+    /// Runs statements in order, in one round trip if the engine can.
+    ///
+    /// In a transaction nothing after a failure takes effect, a commit included, and the caller
+    /// then rolls back, wholly or to the savepoint. Outside one there are only queries.
+    ///
+    /// The [kind](crate::store::StoreErrorKind) of a failure matters. A unique key or a foreign key
+    /// that is violated gives `Conflict`; a missing table `Missing`; and a connection that is lost
+    /// while a commit may be on its way, `InDoubt`.
+    fn run(&mut self, batch: &[Statement<'_>], each: EachOfBatch<'_>) -> StoreResult<()>;
+
+    /// How often it has waited for the server.
+    fn round_trips(&self) -> u64;
+
+    /// The server's number for this connection.
+    fn session(&self) -> u64;
+
+    /// Sets who is asked, now and then, whether a wait for a row should end.
+    fn watch(&mut self, _watch: Option<Arc<Watch>>) {}
+}
+
+impl dyn Connection + '_ {
+    /// Runs statements whose rows nobody wants.
+    pub fn perform(&mut self, batch: &[Statement<'_>]) -> StoreResult<()> {
+        self.run(batch, &mut |_, _| Ok(true))
+    }
+
+    /// What `read` makes of each row of one query.
+    pub fn rows<T>(
+        &mut self,
+        sql: &str,
+        binds: &[Cell<'_>],
+        read: impl Fn(&dyn Row) -> StoreResult<T>,
+    ) -> StoreResult<Vec<T>> {
+        let mut rows = Vec::new();
+        self.run(&[Statement::new(Action::Query, sql, binds)], &mut |_, row| {
+            rows.push(read(row)?);
+            Ok(true)
+        })?;
+        Ok(rows)
+    }
+}

@@ -1,0 +1,78 @@
+//! What the server store needs of a dialect.
+
+use std::sync::Arc;
+
+use super::connection::Connection;
+use super::layout::Layout;
+use crate::schema::{Catalog, SetNumber};
+use crate::store::sql::spelling::Spelling;
+use crate::store::{Connect, ServerUrl, StoreResult};
+
+/// A database's row in [`super::layout::DATABASES`], and what the server says about it.
+pub(crate) struct Listing {
+    pub format: u32,
+    pub layout: String,
+    pub catalog: String,
+    /// The same for every logon and every way to reach the server. It differs for a copy, and for
+    /// a later database of the same name.
+    pub identity: String,
+    /// Whether the logon owns the tables.
+    pub is_creator: bool,
+}
+
+/// One kind of server.
+pub(crate) trait Engine: Sync {
+    fn connect(&self, url: &ServerUrl, how: Connect) -> StoreResult<Box<dyn Connection>>;
+
+    fn spelling(&self, layout: &Arc<Layout>, catalog: &Catalog) -> Box<dyn ServerSpelling>;
+
+    /// Finds the database `name`. `None` or an error of kind `Missing` means that there is none.
+    fn look_up(&self, connection: &mut dyn Connection, name: &str) -> StoreResult<Option<Listing>>;
+
+    /// Makes the database `name`, empty, with these notes. A failure leaves nothing behind.
+    fn create(
+        &self,
+        connection: &mut dyn Connection,
+        name: &str,
+        catalog: &Catalog,
+        notes: &[(String, String)],
+    ) -> StoreResult<()>;
+
+    fn purge(
+        &self,
+        connection: &mut dyn Connection,
+        layout: &Arc<Layout>,
+        catalog: &Catalog,
+    ) -> StoreResult<()>;
+}
+
+/// Where servers spell the same thing differently. Tables are given as a statement writes them.
+pub(crate) trait ServerSpelling: Spelling {
+    /// A bound whole number, in a place where nothing else tells its type.
+    fn number(&self, bind: usize) -> String;
+
+    /// Makes a query of one table lock its rows against other writers.
+    fn locking(&self, query: &str) -> String;
+
+    /// Makes a query that ends in `ORDER BY` lock its first row, when it is run as
+    /// [`Action::First`](super::connection::Action::First). With `skip`, that is the first row
+    /// that nobody else has locked.
+    fn locking_first(&self, query: &str, skip: bool) -> String;
+
+    /// Inserts a row of counts, or adds its `ENTRIES` to the row that has its key and keeps the
+    /// greater `CAPACITY`, if it has that column. Both lists are of (column, value).
+    fn add_to(&self, table: &str, key: &[(&str, String)], counts: &[(&str, String)]) -> String;
+
+    /// Checks these deferred foreign keys now, and at once for the rest of the transaction.
+    fn check_constraints(&self, names: &[String]) -> String {
+        format!("SET CONSTRAINTS {} IMMEDIATE", names.join(", "))
+    }
+
+    /// Empties the delete chain of a detail and makes all of its ranges whole again, provided that
+    /// it has no rows and that all of those can be locked without waiting.
+    fn start_again(&self, set: SetNumber) -> String;
+
+    /// Deletes the rows of a master's chain counts that pass `test` and can be locked without
+    /// waiting, if each chain's add up to 0. Leaving them wastes room and does no other harm.
+    fn forget_chains(&self, table: &str, test: &str) -> Option<String>;
+}

@@ -1,0 +1,127 @@
+//! The names of one database's tables among those of the others in its schema, and the tables that
+//! only a server has. All of this is part of the stored format.
+
+use std::collections::{BTreeMap, HashSet};
+
+use serde::{Deserialize, Serialize};
+
+use crate::schema::{Catalog, Set, SetNumber};
+use crate::store::sql::mapping::{FREED, GAPS, NOTES, SETS};
+use crate::store::sql::names::table_names;
+
+/// The list of a schema's databases: `NAME`, `FORMAT`, and as JSON `LAYOUT` and `CATALOG`.
+pub(crate) const DATABASES: &str = "OPENTURBO_DATABASES";
+
+/// The names of the sets and items, and those of their tables and columns.
+pub(crate) const COLUMNS: &str = "OPENTURBO_COLUMNS";
+/// The slots. A transaction that writes locks one, and keeps its counts under that number.
+pub(crate) const WRITERS: &str = "OPENTURBO_WRITERS";
+/// By set and slot: `ENTRIES`, to be summed, and `CAPACITY`, of which the greatest counts.
+pub(crate) const COUNTS: &str = "OPENTURBO_COUNTS";
+/// The records that have never been used, in ranges that writers lock one at a time.
+pub(crate) const RANGES: &str = "OPENTURBO_RANGES";
+
+/// How many transactions can write at once.
+pub(crate) const SLOTS: u32 = 1024;
+/// The most ranges up to a set's maximum capacity, and the most beyond it.
+pub(crate) const RANGES_EACH: u32 = 256;
+
+/// The added tables that every database has and that the library writes to.
+pub(crate) const OWN_TABLES: &[&str] = &[NOTES, SETS, WRITERS, COUNTS, RANGES, FREED, GAPS];
+
+/// Leaves room for the longest name of a trigger within PostgreSQL's 63 bytes.
+const MOST_PREFIX_LENGTH: usize = 26;
+
+/// A master's chain counts, by key, path and slot, to be summed.
+pub(crate) fn chains_table(master: SetNumber) -> String {
+    format!("OPENTURBO_{master}_CHAINS")
+}
+
+/// The foreign key of a detail's path.
+pub(crate) fn path_constraint(detail: SetNumber, path: usize) -> String {
+    format!("OPENTURBO_{detail}_PATH_{:02}", path + 1)
+}
+
+/// The last record of a set's hash area.
+pub(crate) fn hashed(set: &Set) -> u32 {
+    if set.is_master() { set.capacity.initial } else { 0 }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Layout {
+    /// The base name.
+    pub name: String,
+    /// What follows `OPENTURBO_` in the names of everything that we add.
+    pub prefix: String,
+    /// The tables whose plain names were taken, and what they are called instead.
+    renamed: BTreeMap<String, String>,
+}
+
+impl Layout {
+    /// Chooses names that are not among `taken`, which are in upper case.
+    pub fn new(name: &str, catalog: &Catalog, taken: &HashSet<String>) -> Self {
+        let wish = name[..name.len().min(MOST_PREFIX_LENGTH)].replace('.', "_");
+        let prefix = first_free(&wish, |prefix| !taken.contains(&object(prefix, NOTES)));
+        let plain = table_names(catalog);
+        let mut used: HashSet<String> = taken.iter().chain(&plain).cloned().collect();
+        let clashes = plain.into_iter().filter(|table| taken.contains(table));
+        let renamed = clashes.map(|table| {
+            let other = first_free(&format!("{prefix}_{table}"), |name| used.insert(name.into()));
+            (table, other)
+        });
+        Self { name: name.into(), renamed: renamed.collect(), prefix }
+    }
+
+    /// The name in the schema of a set's table, or of anything whose name starts `OPENTURBO_`.
+    pub fn object(&self, name: &str) -> String {
+        self.renamed.get(name).cloned().unwrap_or_else(|| object(&self.prefix, name))
+    }
+
+    /// Whether a layout that was read from a server holds only names that are safe in a statement.
+    pub fn is_sound(&self) -> bool {
+        let is_name = |name: &String| name.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'_');
+        is_name(&self.prefix) && self.renamed.values().all(is_name)
+    }
+}
+
+fn object(prefix: &str, name: &str) -> String {
+    match name.strip_prefix("OPENTURBO_") {
+        Some(rest) if name != DATABASES => format!("OPENTURBO_{prefix}_{rest}"),
+        _ => name.into(),
+    }
+}
+
+fn first_free(wish: &str, mut is_free: impl FnMut(&str) -> bool) -> String {
+    let (mut name, mut number) = (wish.to_owned(), 1);
+    while !is_free(&name) {
+        number += 1;
+        name = format!("{wish}_{number}");
+    }
+    name
+}
+
+/// A query for the first rows of [`RANGES`], with its columns in order. `sets` is a table or a
+/// subquery of `SET_NO`, `HASHED` and `MOST`, the maximum capacity; `writers` is [`WRITERS`].
+///
+/// Ranges start short, so that writers side by side still get low record numbers, and stay short
+/// enough for a set that is nearly full to have several left.
+pub(crate) fn first_ranges(sets: &str, writers: &str) -> String {
+    let squared = RANGES_EACH * RANGES_EACH;
+    let within = |n: &str| format!("HASHED + FLOOR((MOST - HASHED) * {n} * {n} / {squared})");
+    let beyond = |n: &str| format!("LEAST(MOST + FLOOR({n} * {n} * {n} * {n} / 2), {})", i32::MAX);
+    let series = |end: &dyn Fn(&str) -> String| {
+        format!(
+            "SELECT SET_NO, {} + 1 AS FIRST_NO,\n      {} AS LAST_NO\n    \
+             FROM set_sizes, {writers} WHERE SLOT < {RANGES_EACH}",
+            end("SLOT"),
+            end("(SLOT + 1)"),
+        )
+    };
+    format!(
+        "WITH set_sizes AS (SELECT SET_NO, HASHED, MOST FROM {sets})\n  \
+         SELECT SET_NO, FIRST_NO, LAST_NO, FIRST_NO AS NEXT_NO, 0 AS USED_UP FROM (\n    \
+         {}\n    UNION ALL\n    {}\n  ) r WHERE FIRST_NO <= LAST_NO",
+        series(&within),
+        series(&beyond),
+    )
+}
