@@ -25,7 +25,7 @@ pub mod sql {
 
 pub use error::{Error, ErrorKind};
 pub use home::{CreateOptions, Created, Home};
-pub use intrinsics::{BaseList, Database, OpenOptions};
+pub use intrinsics::{BaseList, Database, OpenOptions, everyday};
 pub use locks::{
     AccessMode, Cancel, ListedLock, ListedUser, LockOperator, LockReport, Owner, Wait,
 };

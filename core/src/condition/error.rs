@@ -24,6 +24,10 @@ pub(crate) enum Fault {
     TooManyOrderKeys,
     #[error("expected {expected}, found {found}")]
     Expected { expected: &'static str, found: String },
+    #[error("no value is given for this ?")]
+    TooFewValues,
+    #[error("more values are given than the condition has ? marks")]
+    TooManyValues,
     #[error("this quote is never closed")]
     OpenQuote,
     #[error("a comment is not allowed")]

@@ -16,6 +16,8 @@ pub(super) enum Kind {
     Operator(Operator),
     /// Any other single byte.
     Mark(u8),
+    /// A `?` that was given a list of no values.
+    EmptyList,
     End,
 }
 

@@ -1,10 +1,11 @@
 //! The SQL-like conditions of DBFIND modes 80, 88 and 89 and DBGET mode 78.
 //!
-//! The caller's text never reaches an SQL engine. [`parse`] turns it into a [`Selection`], and the
+//! The caller's text never reaches an SQL engine. [`parse_with`] turns it into a [`Selection`], and the
 //! evaluator here decides what that means, so every store gives the same entries in the same order.
 
 #![allow(dead_code, unused_imports, reason = "until DBFIND and the stores call it")]
 
+mod binding;
 mod error;
 mod evaluate;
 mod lexer;
@@ -15,8 +16,11 @@ mod pattern;
 mod tests;
 mod tree;
 
+pub(crate) use binding::Parameter;
 pub(crate) use error::ParseError;
-pub(crate) use parser::{Grammar, parse};
+#[cfg(test)]
+pub(crate) use parser::parse;
+pub(crate) use parser::{Grammar, parse_with};
 pub(crate) use pattern::Pattern;
 pub(crate) use tree::{Column, Literal, Operator, OrderKey, Selection, Subject, Test};
 

@@ -1,5 +1,6 @@
 //! Tokens to a [`Selection`], by recursive descent.
 
+use super::binding::{Parameter, bind};
 use super::error::{Fault, ParseError, quoted};
 use super::lexer::{Kind, Token, tokens};
 use super::literal::{Fitted, Written};
@@ -18,16 +19,27 @@ pub(crate) enum Grammar {
     Full,
 }
 
-/// Parses `text` up to its first zero byte, or its end.
-///
-/// `columns` holds only what the caller may read, under each name that it goes by. Letter case is
-/// ignored and the first of equal names wins. Give a compound item's own name with sub-item 0:
-/// `NAME(n)` then reaches the others.
+#[cfg(test)]
 pub(crate) fn parse(
     text: &[u8],
     grammar: Grammar,
     columns: &[(impl AsRef<str>, Column)],
     set: &Set,
+) -> Result<Selection, ParseError> {
+    parse_with(text, grammar, columns, set, &[])
+}
+
+/// Parses `text` up to its first zero byte, or its end. Each `?` stands for the next of `values`.
+///
+/// `columns` holds only what the caller may read, under each name that it goes by. Letter case is
+/// ignored and the first of equal names wins. Give a compound item's own name with sub-item 0:
+/// `NAME(n)` then reaches the others.
+pub(crate) fn parse_with(
+    text: &[u8],
+    grammar: Grammar,
+    columns: &[(impl AsRef<str>, Column)],
+    set: &Set,
+    values: &[Parameter],
 ) -> Result<Selection, ParseError> {
     let length = text.iter().take(MAX_LENGTH + 1).take_while(|&&byte| byte != 0).count();
     if length > MAX_LENGTH {
@@ -35,7 +47,7 @@ pub(crate) fn parse(
     }
     let columns = columns.iter().map(|(name, column)| (name.as_ref(), Subject::Column(*column)));
     let names = columns.chain([(RECORD_NUMBER, Subject::RecordNumber)]).collect();
-    let tokens = tokens(&text[..length])?;
+    let tokens = bind(tokens(&text[..length])?, values)?;
     Parser { tokens: &tokens, grammar, names, set, depth: 0, operands: 0 }.selection()
 }
 
@@ -201,7 +213,7 @@ impl<'a> Parser<'a> {
     fn list(&mut self, subject: Subject) -> Parsed<Test> {
         self.expect_mark(b'(', "a list in parentheses")?;
         let mut literals = Vec::new();
-        loop {
+        while !self.take_if(self.peek().kind == Kind::EmptyList) {
             if let Fitted::Exact(literal) = self.value(subject)? {
                 literals.push(literal);
             }

@@ -1,5 +1,6 @@
 //! The keys that an indexed DBFIND asks for.
 
+use std::cmp::Ordering;
 use std::ops::Bound::{self, Excluded, Included, Unbounded};
 use std::ops::ControlFlow;
 
@@ -18,7 +19,7 @@ pub(super) struct Keys {
 }
 
 impl Keys {
-    fn within(low: Bound<Vec<u8>>, high: Bound<Vec<u8>>) -> Self {
+    pub fn within(low: Bound<Vec<u8>>, high: Bound<Vec<u8>>) -> Self {
         Self { low, high, is_exact: false }
     }
 
@@ -93,6 +94,22 @@ impl Keys {
         })
     }
 
+    /// The range as a store takes it, for the keys beyond `resume`.
+    pub fn range<'a>(&'a self, resume: Option<&'a [u8]>) -> KeyRange<'a> {
+        let (low, high) = (self.low.as_ref(), self.high.as_ref());
+        KeyRange { low: low.map(Vec::as_slice), high: high.map(Vec::as_slice), resume }
+    }
+
+    /// Whether the value of a key is within the bounds.
+    pub fn contains(&self, format: &Format, key: &[u8]) -> bool {
+        let is_within = |bound: &Bound<Vec<u8>>, inside| match bound {
+            Included(end) => format.compare(end, key) != inside,
+            Excluded(end) => format.compare(key, end) == inside,
+            Unbounded => true,
+        };
+        is_within(&self.low, Ordering::Greater) && is_within(&self.high, Ordering::Less)
+    }
+
     /// Shows `each` the keys of `master` in the range, beyond `after`, until it has had enough.
     pub fn visit<T>(
         &self,
@@ -103,16 +120,14 @@ impl Keys {
         mut each: impl FnMut(&mut dyn Store, &[u8]) -> StoreResult<ControlFlow<T>>,
     ) -> StoreResult<Option<T>> {
         let Some(field) = master.key_field() else { return Ok(None) };
-        let low = self.low.as_ref().map(Vec::as_slice);
-        let high = self.high.as_ref().map(Vec::as_slice);
         let (mut resume, mut batch, mut limit) = (after.map(Vec::from), Entries::default(), 1);
         loop {
-            let range = KeyRange { low, high, resume: resume.as_deref() };
+            let range = self.range(resume.as_deref());
             store.fetch(master.number, Seek::Keys { range, direction }, None, limit, &mut batch)?;
             let keys =
                 (0..batch.len()).filter_map(|index| Some(&batch.get(index)?.1[field.range()]));
             let Some(last) = keys.clone().next_back() else { return Ok(None) };
-            for key in keys.filter(|&key| !self.is_exact || low == Included(key)) {
+            for key in keys.filter(|&key| !self.is_exact || range.low == Included(key)) {
                 if let ControlFlow::Break(found) = each(store, key)? {
                     return Ok(Some(found));
                 }

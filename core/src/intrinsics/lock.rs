@@ -50,16 +50,6 @@ impl Database {
         self.lock_step(mode.map_or(0, LockMode::number), |open| open.holder.poll())
     }
 
-    /// DBLOCK in mode 5 or 6, for callers that have [`Lock`]s and no descriptor array.
-    #[allow(dead_code, reason = "the everyday level is its only caller")]
-    pub(crate) fn lock_all(&self, locks: Vec<Lock>, wait: Option<&Wait>) -> Status {
-        let mode = LockMode::of_descriptors(wait.is_some());
-        self.call(Intrinsic::Lock, mode.number(), |open| {
-            let multiple = open.settings.allows_multiple_locks();
-            open.lock(LockCall { locks, mode, multiple }, wait)
-        })
-    }
-
     /// DBUNLOCK, which has only mode 1. Status element 2 gives the number of locks released.
     #[must_use]
     pub fn dbunlock(&self, mode: i16) -> Status {
@@ -70,6 +60,7 @@ impl Database {
             if open.must_keep_locks() {
                 return Err(Condition::UnlockInTransaction.into());
             }
+            open.holds.forget();
             Ok(Reply::Count(open.holder.unlock()?))
         })
     }
@@ -142,7 +133,7 @@ impl Open {
         Ok(LockCall { locks, mode, multiple: self.settings.allows_multiple_locks() })
     }
 
-    fn lock(&mut self, call: LockCall, wait: Option<&Wait>) -> Outcome<Reply> {
+    pub(super) fn lock(&mut self, call: LockCall, wait: Option<&Wait>) -> Outcome<Reply> {
         // What was fetched before the lock may be changed by the time it is granted.
         self.refresh();
         Ok(Reply::Count(match self.holder.request(call)? {

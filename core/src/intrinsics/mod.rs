@@ -4,12 +4,15 @@
 //! a method of the first that checks its parameters in HP's order and then works on the second.
 
 mod brackets;
+mod change;
 mod close;
 mod control;
 mod database;
 mod engine;
+pub mod everyday;
 mod find;
 mod get;
+mod holds;
 mod info;
 #[cfg(feature = "inspect")]
 mod inspect;
@@ -28,6 +31,7 @@ mod trace;
 mod transaction;
 mod two_phase;
 mod walk;
+mod watch;
 mod write;
 
 pub use brackets::BaseList;

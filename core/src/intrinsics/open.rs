@@ -172,6 +172,8 @@ impl Home {
             transaction_count: 0,
             has_turn: false,
             refreshes: 0,
+            watches: Default::default(),
+            holds: Default::default(),
             engine: Arc::new(Mutex::new(engine)),
             holder,
             registration,

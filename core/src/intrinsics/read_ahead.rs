@@ -6,7 +6,7 @@ use crate::schema::Set;
 use crate::store::{Direction, Entries, Place, RecordNumber, Seek, Store, StoreResult};
 
 /// A batch holds no more bytes of entries than this.
-const MOST_BYTES: usize = 1 << 20;
+pub(super) const MOST_BYTES: usize = 1 << 20;
 
 /// Changes whenever what was fetched ahead must be dropped.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -2,7 +2,7 @@
 
 use super::read_ahead::Reader;
 use super::security::View;
-use crate::condition::{self, Column, Grammar, Selection};
+use crate::condition::{self, Column, Grammar, Parameter, Selection};
 use crate::param::Param;
 use crate::schema::Set;
 use crate::status::{Condition, Failure, Outcome};
@@ -27,6 +27,21 @@ pub(super) fn select(
     if argument.is_null() {
         return Err(Failure::missing("argument"));
     }
+    let text = argument.until(0, condition::MAX_LENGTH + 1, |byte| byte == 0);
+    let selection = parse_condition(store, view, set, text, grammar, &[])?;
+    let found = matches_in_order(store, set, &selection)?;
+    Ok(Selected { selection, found, at: None })
+}
+
+/// Reads a condition on the items that the class can read. Each `?` in it is one of `values`.
+pub(super) fn parse_condition(
+    store: &dyn Store,
+    view: &View,
+    set: &Set,
+    text: &[u8],
+    grammar: Grammar,
+    values: &[Parameter],
+) -> Outcome<Selection> {
     // SQL's names come first, as OpenTURBO programs use those. A hidden item has no name at all.
     let sql_names = store.column_names(set.number);
     let mut columns = Vec::new();
@@ -37,20 +52,25 @@ pub(super) fn select(
     let items = view.readable_fields(set);
     columns.extend(items.map(|field| (&view.item(set, field).name, Column { field, sub_item: 0 })));
 
-    let text = argument.until(0, condition::MAX_LENGTH + 1, |byte| byte == 0);
-    let selection = condition::parse(text, grammar, &columns, set)
-        .map_err(|error| Failure::from(Condition::BadCondition).because(error.to_string()))?;
+    condition::parse_with(text, grammar, &columns, set, values)
+        .map_err(|error| Failure::from(Condition::BadCondition).because(error.to_string()))
+}
 
+/// The record of each match and, in a master, its key.
+pub(super) fn matches_in_order(
+    store: &mut dyn Store,
+    set: &Set,
+    selection: &Selection,
+) -> StoreResult<Vec<(RecordNumber, Box<[u8]>)>> {
     let mut matches = Vec::new();
-    store.candidates(set.number, &selection, &mut |record, entry| {
+    store.candidates(set.number, selection, &mut |record, entry| {
         if selection.matches(set, record, entry) {
             let key = set.key_field().map_or(&[][..], |field| &entry[field.range()]);
             matches.push((selection.sort_key(set, record, entry), record, key.into()));
         }
     })?;
     matches.sort_unstable();
-    let found = matches.into_iter().map(|(_, record, key)| (record, key)).collect();
-    Ok(Selected { selection, found, at: None })
+    Ok(matches.into_iter().map(|(_, record, key)| (record, key)).collect())
 }
 
 impl Selected {

@@ -4,12 +4,14 @@ use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex};
 
 use super::engine::Engine;
+use super::holds::Holds;
 use super::position::SetState;
 use super::read_ahead::Stamp;
 use super::registry::Registration;
 use super::security::View;
 use super::trace::Trace;
 use super::transaction::Membership;
+use super::watch::Watches;
 use crate::locks::{Holder, Wait};
 use crate::param::{Param, Reference};
 use crate::root::{Flags, Settings};
@@ -59,6 +61,10 @@ pub(super) struct Open {
     pub has_turn: bool,
     /// Counts the calls that drop what was fetched ahead.
     pub refreshes: u64,
+    /// The everyday level's cursors, which are told of this open's changes.
+    pub watches: Watches,
+    /// The everyday level's locks.
+    pub holds: Holds,
     /// Two opens of one database in one transaction use the first one's engine.
     pub engine: Arc<Mutex<Engine>>,
     pub holder: Holder,

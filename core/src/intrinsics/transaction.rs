@@ -192,6 +192,9 @@ impl Open {
         };
         self.give_up_turn();
         self.engine = member.own_engine;
+        self.watches.end_transaction(ending == Ending::Undo);
+        // A table that cannot be changed fails the next call that needs it.
+        let _ = self.holds.release_unused(&mut self.holder);
         if ending == Ending::Undo && ended.span.is_some() {
             for &(engine, set) in &lock(&ended.work).changed_sets {
                 if engine == member.engine {

@@ -46,7 +46,11 @@ impl Open {
         if is_first {
             two_phase::begin_settled(engine, held_back.unwrap_or(Span::Call))?;
         }
-        let expected = intent.map_or(Ok(()), |intent| engine.store.expect(intent));
+        let mut seats = Vec::new();
+        let expected = intent.map_or(Ok(()), |intent| {
+            engine.store.expect(intent)?;
+            self.watches.seats_before(&mut *engine.store, intent).map(|found| seats = found)
+        });
         let mut writer = Writer::new(&mut *engine.store, &self.view.catalog, policy);
         let outcome = expected.map_err(Into::into).and_then(|()| work(&mut writer, &self.holder));
         let changes = writer.into_changes();
@@ -63,10 +67,12 @@ impl Open {
             _ => {}
         }
         let value = outcome?;
+        let news = self.watches.news_of(&self.view.catalog, &seats, &changes);
         engine.changed(changes);
         if held_back.is_none() {
             engine.commit()?;
         }
+        news.tell(held_back.is_some());
         Ok(value)
     }
 

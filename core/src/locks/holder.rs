@@ -181,6 +181,18 @@ impl Holder {
         Ok(count)
     }
 
+    /// The locks that it has, oldest first.
+    pub fn locks(&self) -> &[Lock] {
+        &self.locks
+    }
+
+    /// Releases some of its locks. A queued DBLOCK is withdrawn.
+    pub fn release(&mut self, going: &[Lock]) -> Outcome<()> {
+        self.abandon();
+        self.locks.sort_by_key(|lock| going.contains(lock));
+        self.release_from(self.locks.partition_point(|lock| !going.contains(lock)))
+    }
+
     /// Withdraws a queued DBLOCK, with the locks that it has taken so far.
     fn abandon(&mut self) {
         if let Some(before) = self.pending.take().map(|pending| pending.before) {

@@ -103,6 +103,22 @@ impl Lock {
         }
     }
 
+    /// Whether having this lock leaves no need for `other`.
+    pub fn includes(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Entries(set, wide), Self::Entries(other_set, narrow)) => {
+                (set, wide.item) == (other_set, narrow.item)
+                    && [wide.operator, LockOperator::Equal].contains(&narrow.operator)
+                    && match wide.operator {
+                        LockOperator::AtMost => narrow.key <= wide.key,
+                        LockOperator::AtLeast => narrow.key >= wide.key,
+                        LockOperator::Equal => narrow.key == wide.key,
+                    }
+            }
+            _ => self == other || other.set().is_some_and(|set| self.covers_set(set)),
+        }
+    }
+
     pub(super) fn covers_set(&self, set: SetNumber) -> bool {
         *self == Self::Database || *self == Self::Set(set)
     }

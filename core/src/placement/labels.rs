@@ -77,6 +77,7 @@ impl Writer<'_> {
                     set,
                     record: link.record,
                     path,
+                    old: link.label,
                     label: label(index),
                 })?;
             }

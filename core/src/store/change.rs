@@ -71,8 +71,8 @@ pub(crate) enum Change {
     Rewrite { set: SetNumber, record: RecordNumber, old: Vec<u8>, new: Vec<u8>, paths: Vec<Relink> },
     /// Gives a master entry a role, and moves it if `to`, which is then empty, is not `from`.
     Reseat { set: SetNumber, from: RecordNumber, to: RecordNumber, role: Role },
-    /// Gives a detail entry another label on one path.
-    Relabel { set: SetNumber, record: RecordNumber, path: usize, label: i64 },
+    /// Gives a detail entry another label on one path, in place of `old`.
+    Relabel { set: SetNumber, record: RecordNumber, path: usize, old: i64, label: i64 },
     /// Empties a record. A master entry's chains are empty already.
     Remove { set: SetNumber, record: RecordNumber },
     /// Sets the current capacity.

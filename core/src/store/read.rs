@@ -84,7 +84,8 @@ pub(crate) struct Place {
     pub forward: RecordNumber,
     /// For a primary, the entries in its synonym chain, itself included. Otherwise 0.
     pub synonyms: u32,
-    /// After [`Seek::Chain`], the entry's label in that chain. Otherwise it means nothing.
+    /// After [`Seek::Chain`] or [`Seek::Along`], the entry's label in that chain. Otherwise it means
+    /// nothing.
     pub label: i64,
 }
 

@@ -77,7 +77,7 @@ impl Contents {
                 edit.empty(*from)?;
                 edit.fill(*to, Row { role: Some(*role), ..row })
             }),
-            Change::Relabel { set, record, path, label } => edit(set, &|edit| {
+            Change::Relabel { set, record, path, label, .. } => edit(set, &|edit| {
                 let row = edit.row(*record)?;
                 let mut seats = row.seats.to_vec();
                 seats.get_mut(*path)?.label = *label;

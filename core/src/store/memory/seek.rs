@@ -70,7 +70,8 @@ impl Table {
             }
             Seek::Along { path, from, direction } => {
                 if let Some((chain, link)) = self.chain_of(set, path, from) {
-                    take(&mut beyond(chain, Included(&link), direction).map(|l| l.record), None);
+                    let links = beyond(chain, Included(&link), direction);
+                    take(&mut links.map(|link| link.record), Some(path));
                 }
             }
             Seek::Chain { path, key, after, direction } => {

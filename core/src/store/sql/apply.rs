@@ -64,7 +64,7 @@ impl Applier {
                     row,
                 )
             }
-            &Change::Relabel { set, record, path, label } => {
+            &Change::Relabel { set, record, path, label, .. } => {
                 let (table, mut row) = (mapping.table(set), Assignments::default());
                 row.set(&table.paths[path].label, label);
                 update(session, Shape::Relabel(set, path), table, record, row)

@@ -164,7 +164,7 @@ impl<'a> Select<'a> {
         let (source, behind) = self.source(route);
         let second = match (route, &self.table.master) {
             (_, Some(_)) => format!("e.{SYNONYMS}"),
-            (Route::Chain(path, _) | Route::ChainAfter(path, _), _) => {
+            (Route::Along(path, _) | Route::Chain(path, _) | Route::ChainAfter(path, _), _) => {
                 self.link("e", path).remove(0)
             }
             _ => "0".into(),
