@@ -45,18 +45,17 @@ impl List {
         if list.is_null() {
             return Err(Failure::missing("list"));
         }
-        let source = match list.number(0, order) {
-            // C's ";" and " " end in a NUL, which makes them the numbers 59 and 32 on a
-            // little-endian machine. They are counts only in a set that has so many fields.
-            Some(count) if count as usize > set.fields.len() => match list.prefix(2) {
-                Some(b";\0" | b" \0") => Source::Text(&[]),
-                _ => {
-                    let (name, fields) = (&set.name, set.fields.len());
-                    return Err(bad_list(format!(
-                        "the list counts {count} items, and {name} has {fields}"
-                    )));
-                }
-            },
+        // On a little-endian machine C's ";" and " " are also the numbers 59 and 32. They are counts
+        // only in a set that has so many fields; in any other the next byte is not needed.
+        let is_empty = |byte| matches!(byte, b';' | b' ') && usize::from(byte) > set.fields.len();
+        let count = if list.byte(0).is_some_and(is_empty) { None } else { list.number(0, order) };
+        let source = match count {
+            Some(count) if count as usize > set.fields.len() => {
+                let (name, fields) = (&set.name, set.fields.len());
+                return Err(bad_list(format!(
+                    "the list counts {count} items, and {name} has {fields}"
+                )));
+            }
             Some(count) => {
                 Source::Numbers(list.prefix(2 + 2 * count as usize).ok_or_else(|| {
                     bad_list(format!(
