@@ -4,6 +4,7 @@
 
 mod condition;
 mod error;
+mod fork;
 mod home;
 mod intrinsics;
 mod locks;

@@ -49,17 +49,32 @@ fn watch() {
     static WATCHING: Once = Once::new();
     WATCHING.call_once(|| {
         // SAFETY: the handlers are plain functions, and the child's is async-signal-safe.
-        unsafe { libc::pthread_atfork(Some(hold_off_fork), Some(allow_fork), Some(start_child)) };
+        unsafe { libc::pthread_atfork(Some(before_fork), Some(after_fork), Some(start_child)) };
     });
 }
 
-extern "C" fn hold_off_fork() {
+extern "C" fn before_fork() {
+    hold_off_fork();
+    #[cfg(feature = "sqlite")]
+    crate::sqlite::take_mutexes();
+}
+
+extern "C" fn after_fork() {
+    // SAFETY: `before_fork` ran on this thread.
+    #[cfg(feature = "sqlite")]
+    unsafe {
+        crate::sqlite::release_mutexes();
+    }
+    allow_fork();
+}
+
+fn hold_off_fork() {
     while PRIVATE.busy.swap(true, Acquire) {
         std::thread::sleep(Duration::from_micros(50));
     }
 }
 
-extern "C" fn allow_fork() {
+fn allow_fork() {
     PRIVATE.busy.store(false, Release);
 }
 
@@ -71,7 +86,7 @@ extern "C" fn start_child() {
         // SAFETY: its `ByteLocks` sees the new fork count, and never uses or closes it again.
         unsafe { libc::close(descriptor) };
     }
-    allow_fork();
+    after_fork();
 }
 
 /// A static that starts afresh in a forked child, where the parent's value may describe things that

@@ -1,7 +1,7 @@
 //! What OpenTURBO's locks need of the operating system, behind a safe interface: memory shared
 //! between processes, wake-ups, locks that end with their process, and notice of a fork.
 //!
-//! This crate knows nothing of databases. Linux is the tested platform.
+//! This crate knows nothing of TurboIMAGE. Linux is the tested platform.
 
 #![allow(unsafe_code)]
 
@@ -11,9 +11,13 @@ compile_error!("OpenTURBO's `host` feature needs a Unix");
 mod byte_locks;
 mod fork;
 mod memory;
+#[cfg(feature = "sqlite")]
+mod sqlite;
 mod wake;
 
 pub use byte_locks::ByteLocks;
 pub use fork::{PerProcess, forks};
 pub use memory::SharedMemory;
+#[cfg(feature = "sqlite")]
+pub use sqlite::prepare_sqlite_for_forks;
 pub use wake::{sleep_while, wake_all, wake_one};

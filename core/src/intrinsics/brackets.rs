@@ -178,8 +178,7 @@ impl Bracket {
 
         let mut members = Vec::new();
         for (database, slot) in &mut slots {
-            let open = slot.as_mut().filter(|open| !open.holder.is_inherited());
-            let open = open.ok_or(Condition::BadBaseList)?;
+            let open = slot.as_mut().ok_or(Condition::BadBaseList)?;
             open.admit(self.intrinsic)?;
             members.push((*database, open));
         }

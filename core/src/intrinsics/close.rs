@@ -21,7 +21,7 @@ impl Database {
         }
         let dispatch = self.trace();
         let _tracing = dispatch.as_ref().map(tracing::dispatcher::set_default);
-        let open = lock(&self.0.open).take_if(|open| !open.holder.is_inherited());
+        let open = lock(&self.0.open).take();
         match open {
             Some(open) => self.status(Intrinsic::Close, mode, None, close(open, true)),
             None => closed(Intrinsic::Close, mode),
@@ -30,7 +30,7 @@ impl Database {
 
     /// Whether the access path is still open.
     pub fn is_open(&self) -> bool {
-        lock(&self.0.open).as_ref().is_some_and(|open| !open.holder.is_inherited())
+        lock(&self.0.open).is_some()
     }
 }
 
@@ -83,11 +83,8 @@ fn close(open: Open, asked: bool) -> Outcome<Reply> {
 
 impl Drop for Handle {
     fn drop(&mut self) {
-        match lock(&self.open).take() {
-            // Closing the parent's connection from a forked child could roll back its work.
-            Some(open) if open.holder.is_inherited() => std::mem::forget(open),
-            Some(open) => drop(close(open, false)),
-            None => {}
+        if let Some(open) = lock(&self.open).take() {
+            drop(close(open, false));
         }
     }
 }

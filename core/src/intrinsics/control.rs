@@ -1,5 +1,7 @@
 //! DBCONTROL.
 
+use std::ops::Range;
+
 use super::database::{Database, Reply};
 use super::position::Hints;
 use super::state::Open;
@@ -18,6 +20,12 @@ impl Database {
     #[must_use]
     pub fn dbcontrol(&self, qualifier: impl Param, mode: i16) -> Status {
         self.call(Intrinsic::Control, mode, |open| open.control(&qualifier, mode))
+    }
+
+    /// The bytes of its qualifier that HP's DBCONTROL sets to zero, for a binding that can write
+    /// there: halfwords 3 and 4 in modes 13 and 14, unless the function is 0.
+    pub fn dbcontrol_zeroes(&self, qualifier: impl Param, mode: i16) -> Option<Range<usize>> {
+        (matches!(mode, 13 | 14) && qualifier.prefix(2)? != [0, 0]).then_some(4..8)
     }
 }
 

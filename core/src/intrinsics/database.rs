@@ -3,9 +3,10 @@
 use std::any::Any;
 use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use super::security::View;
+use super::slot::Slot;
 use super::state::Open;
 use crate::locks::AccessMode;
 use crate::mutex::lock;
@@ -30,8 +31,7 @@ pub(super) struct Handle {
     pub name: Arc<str>,
     pub view: View,
     pub order: ByteOrder,
-    /// Empty once closed.
-    pub open: Mutex<Option<Open>>,
+    pub open: Slot,
 }
 
 /// What a call that succeeds puts in the status array.
@@ -90,7 +90,7 @@ impl Database {
         work: impl FnOnce(&mut Open) -> Outcome<Reply>,
     ) -> Status {
         let mut slot = lock(&self.0.open);
-        let Some(open) = slot.as_mut().filter(|open| !open.holder.is_inherited()) else {
+        let Some(open) = slot.as_mut() else {
             return closed(intrinsic, mode);
         };
         let dispatch = open.trace.dispatch();

@@ -26,6 +26,7 @@ mod read_ahead;
 mod registry;
 mod security;
 mod selection;
+mod slot;
 mod state;
 mod trace;
 mod transaction;

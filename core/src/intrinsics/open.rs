@@ -8,6 +8,7 @@ use super::engine::Engine;
 use super::position::SetState;
 use super::registry::{self, Registration};
 use super::security::View;
+use super::slot::Slot;
 use super::state::{Open, Switches};
 use super::trace::Trace;
 use super::two_phase;
@@ -178,7 +179,7 @@ impl Home {
             holder,
             registration,
         };
-        let (name, open) = (name.as_str().into(), Mutex::new(Some(open)));
+        let (name, open) = (name.as_str().into(), Slot::new(open));
         let database = Database(Arc::new(Handle { id, name, view, order, open }));
         registry::publish(&database);
         Ok(database)

@@ -1,10 +1,11 @@
 //! The opens of this process, by base ID.
 
 use std::collections::BTreeMap;
-use std::sync::atomic::AtomicU64;
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, Weak};
 
 use super::database::{Database, Handle};
+use crate::fork::PerProcess;
 use crate::mutex::lock;
 use crate::status::{Condition, Outcome};
 use crate::store::Venue;
@@ -14,15 +15,15 @@ const MOST_OPENS_OF_ONE: usize = 63;
 
 /// A base ID has a high byte from 01 to 7F and a low byte from 80 to FF. It is therefore never
 /// blanks or text, and never a valid ID when read in the wrong byte order.
-const ID_COUNT: u16 = 127 * 128;
+const ID_COUNT: usize = 127 * 128;
 
-static OPENS: Mutex<Opens> = Mutex::new(Opens { last: 0, entries: BTreeMap::new() });
+static OPENS: PerProcess<Mutex<BTreeMap<i16, Entry>>> = PerProcess::new();
 
-struct Opens {
-    /// IDs go round in turn, so that a stale one stays invalid for as long as can be.
-    last: u16,
-    entries: BTreeMap<i16, Entry>,
-}
+/// IDs go round in turn, so that a stale one stays invalid for as long as can be.
+static TURN: AtomicUsize = AtomicUsize::new(1);
+
+/// A forked child inherits this, so it never gives out the ID of one of its parent's opens.
+static IS_TAKEN: [AtomicBool; ID_COUNT] = [const { AtomicBool::new(false) }; ID_COUNT];
 
 struct Entry {
     venue: Venue,
@@ -33,51 +34,51 @@ struct Entry {
 /// A base ID, which is free again when this is dropped.
 pub(super) struct Registration {
     pub id: i16,
+    index: usize,
     /// Counts this process's changes to the database, uncommitted ones too.
     pub writes: Arc<AtomicU64>,
 }
 
 impl Registration {
     pub fn new(venue: &Venue) -> Outcome<Self> {
-        let mut opens = lock(&OPENS);
-        let others = || opens.entries.values().filter(|entry| entry.venue == *venue);
-        if opens.entries.len() >= MOST_OPENS {
+        let mut opens = lock(OPENS.get());
+        let others = || opens.values().filter(|entry| entry.venue == *venue);
+        if opens.len() >= MOST_OPENS {
             return Err(Condition::TooManyOpens.into());
         }
         if others().count() >= MOST_OPENS_OF_ONE {
             return Err(Condition::TooManyOpensOfDatabase.into());
         }
         let writes = others().next().map(|other| other.writes.clone()).unwrap_or_default();
-        let id = loop {
-            opens.last = (opens.last + 1) % ID_COUNT;
-            let id = i16::from_be_bytes([(opens.last / 128) as u8 + 1, opens.last as u8 | 0x80]);
-            if !opens.entries.contains_key(&id) {
-                break id;
-            }
-        };
+        let index = (0..ID_COUNT)
+            .map(|_| TURN.fetch_add(1, Relaxed) % ID_COUNT)
+            .find(|&index| !IS_TAKEN[index].swap(true, Relaxed))
+            .ok_or(Condition::TooManyOpens)?;
+        let id = i16::from_be_bytes([(index / 128) as u8 + 1, index as u8 | 0x80]);
         let entry = Entry { venue: venue.clone(), writes: writes.clone(), handle: Weak::new() };
-        opens.entries.insert(id, entry);
-        Ok(Self { id, writes })
+        opens.insert(id, entry);
+        Ok(Self { id, index, writes })
     }
 }
 
 impl Drop for Registration {
     fn drop(&mut self) {
-        lock(&OPENS).entries.remove(&self.id);
+        lock(OPENS.get()).remove(&self.id);
+        IS_TAKEN[self.index].store(false, Relaxed);
     }
 }
 
 /// Lets base ID lists reach an open.
 pub(super) fn publish(database: &Database) {
-    if let Some(entry) = lock(&OPENS).entries.get_mut(&database.id()) {
+    if let Some(entry) = lock(OPENS.get()).get_mut(&database.id()) {
         entry.handle = Arc::downgrade(&database.0);
     }
 }
 
 pub(super) fn count() -> usize {
-    lock(&OPENS).entries.len()
+    lock(OPENS.get()).len()
 }
 
 pub(super) fn find(id: i16) -> Option<Database> {
-    lock(&OPENS).entries.get(&id)?.handle.upgrade().map(Database)
+    lock(OPENS.get()).get(&id)?.handle.upgrade().map(Database)
 }

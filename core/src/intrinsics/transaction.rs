@@ -1,7 +1,7 @@
 //! A transaction, and the opens that take part in it.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 use std::sync::{Arc, Mutex, Weak};
 
 use super::database::{Database, Handle};
@@ -9,14 +9,17 @@ use super::engine::Engine;
 use super::position::Position;
 use super::state::Open;
 use super::two_phase;
+use crate::fork::PerProcess;
 use crate::mutex::lock;
 use crate::schema::SetNumber;
 use crate::status::Outcome;
 use crate::store::{Change, Span};
 
-/// The transactions in progress in this process, by ID, and the last ID given out.
-static IN_PROGRESS: Mutex<(BTreeMap<u32, Weak<Transaction>>, u32)> =
-    Mutex::new((BTreeMap::new(), 0));
+/// The transactions in progress in this process, by ID.
+static IN_PROGRESS: PerProcess<Mutex<BTreeMap<u32, Weak<Transaction>>>> = PerProcess::new();
+
+/// A forked child counts on from here, so that its parent's IDs mean nothing to it.
+static BEGUN: AtomicU32 = AtomicU32::new(0);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -85,10 +88,8 @@ impl Transaction {
         }
         let span = if engines.len() > 1 { Span::TwoPhase } else { Span::Dynamic };
 
-        let (in_progress, last_id) = &mut *lock(&IN_PROGRESS);
-        *last_id = *last_id % i32::MAX as u32 + 1;
         let transaction = Arc::new(Self {
-            id: *last_id,
+            id: BEGUN.fetch_add(1, Ordering::Relaxed) % i32::MAX as u32 + 1,
             kind,
             mode,
             span: holds_back.then_some(span),
@@ -98,7 +99,7 @@ impl Transaction {
             failed: AtomicBool::new(false),
             work: Mutex::default(),
         });
-        in_progress.insert(transaction.id, Arc::downgrade(&transaction));
+        lock(IN_PROGRESS.get()).insert(transaction.id, Arc::downgrade(&transaction));
         for ((_, open), engine) in members.iter_mut().zip(indexes) {
             let own_engine = open.engine.clone();
             if holds_back {
@@ -112,7 +113,7 @@ impl Transaction {
     }
 
     pub fn find(id: u32) -> Option<Arc<Self>> {
-        lock(&IN_PROGRESS).0.get(&id)?.upgrade()
+        lock(IN_PROGRESS.get()).get(&id)?.upgrade()
     }
 
     /// The members whose handles still exist.
@@ -140,7 +141,7 @@ impl Transaction {
 
     /// Ends the work in the stores. Each member must then [`leave`](Open::leave).
     pub fn end(&self, ending: Ending) -> Outcome<()> {
-        lock(&IN_PROGRESS).0.remove(&self.id);
+        lock(IN_PROGRESS.get()).remove(&self.id);
         if self.span.is_none() {
             return Ok(());
         }

@@ -4,9 +4,10 @@ use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, Mutex, Weak};
 
-use super::process::{self, Owner, PerProcess};
+use super::process::Owner;
 use super::table::{Obstacle, OpenId, Stall, Table, WaitId};
 use super::venue::{self, Seat};
+use crate::fork::{PerProcess, forks};
 use crate::mutex::lock;
 use crate::status::{Condition, Failure, Outcome};
 use crate::store::Venue;
@@ -38,7 +39,7 @@ impl Presence {
             stalled: false.into(),
             given_owner,
             owner: given_owner.unwrap_or_else(Owner::of_thread).0.into(),
-            forks: process::forks(),
+            forks: forks(),
         });
         let mut present = lock(PRESENT.get());
         present.retain(|other| other.strong_count() > 0);
@@ -48,7 +49,7 @@ impl Presence {
     }
 
     pub fn is_inherited(&self) -> bool {
-        self.forks != process::forks()
+        self.forks != forks()
     }
 
     /// Makes the calling thread the owner, unless the open was given one.

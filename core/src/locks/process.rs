@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-pub(super) use platform::{PerProcess, forks, id, program};
+pub(super) use platform::{id, program};
 
 use super::table::WaitId;
 
@@ -40,8 +40,9 @@ mod platform {
     use std::hash::{BuildHasher, RandomState};
     use std::time::UNIX_EPOCH;
 
-    pub use openturbo_host::{PerProcess, forks};
     pub use std::process::id;
+
+    use crate::fork::PerProcess;
 
     pub fn program() -> String {
         let path = std::env::current_exe().unwrap_or_default();
@@ -63,24 +64,6 @@ mod platform {
 /// Where there is one process and no clock.
 #[cfg(not(feature = "host"))]
 mod platform {
-    use std::sync::OnceLock;
-
-    pub struct PerProcess<T>(OnceLock<T>);
-
-    impl<T: Default> PerProcess<T> {
-        pub const fn new() -> Self {
-            Self(OnceLock::new())
-        }
-
-        pub fn get(&self) -> &T {
-            self.0.get_or_init(T::default)
-        }
-    }
-
-    pub fn forks() -> u32 {
-        0
-    }
-
     pub fn id() -> u32 {
         0
     }

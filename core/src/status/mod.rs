@@ -142,6 +142,11 @@ impl Status {
         Failure::from(condition).because(cause).into_status(Call::unopened(intrinsic, mode))
     }
 
+    /// The same status with another [`cause`](Self::cause), for a binding that knows better.
+    pub fn because(self, cause: &str) -> Self {
+        Self { cause: Some(cause.into()), ..self }
+    }
+
     /// Sets an element, counted from 1.
     pub(crate) fn with(mut self, element: usize, value: i16) -> Self {
         self.halfwords[element - 1] = value;

@@ -132,7 +132,7 @@ impl Cursor {
 
     /// Whether [`batch`](Self::batch) is what `fill` would give. This never waits or reads the store.
     pub fn is_ready(&self) -> bool {
-        let is_current = |open: &Open| !open.holder.is_inherited() && self.is_current(open);
+        let is_current = |open: &Open| self.is_current(open);
         self.is_finished
             || (self.set.database.0.open.try_lock())
                 .is_ok_and(|slot| slot.as_ref().is_some_and(is_current))

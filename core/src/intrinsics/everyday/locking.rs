@@ -78,7 +78,7 @@ impl Hold {
     pub fn release(self) -> Result<()> {
         let slot = &mut *crate::mutex::lock(&self.database.0.open);
         // A closed database has no locks, and a failed transaction must not keep this from ending.
-        let Some(open) = slot.as_mut().filter(|open| !open.holder.is_inherited()) else {
+        let Some(open) = slot.as_mut() else {
             return Ok(());
         };
         open.holds.end(self.id);

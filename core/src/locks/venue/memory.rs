@@ -6,7 +6,7 @@ use std::sync::{Arc, Condvar, Mutex, Weak};
 use std::time::Duration;
 
 use super::Seat;
-use crate::locks::process::PerProcess;
+use crate::fork::PerProcess;
 use crate::locks::table::{OpenId, Table};
 use crate::mutex::lock;
 use crate::status::Outcome;

@@ -21,14 +21,18 @@ use super::{
     StoreUrl, Venue,
 };
 use crate::condition::Selection;
+use crate::fork::PerProcess;
 use crate::mutex::lock;
 use crate::schema::{Catalog, Set, SetNumber};
 
-/// Every database in the process, by (label, name).
-static DATABASES: Mutex<BTreeMap<(String, String), Arc<Shared>>> = Mutex::new(BTreeMap::new());
+/// Every database in the process. A forked child starts with none.
+static DATABASES: PerProcess<Mutex<BTreeMap<Key, Arc<Shared>>>> = PerProcess::new();
+
+/// A label and a name.
+type Key = (String, String);
 
 struct Shared {
-    key: (String, String),
+    key: Key,
     venue: u64,
     catalog: Arc<Catalog>,
     copies: Mutex<Copies>,
@@ -53,7 +57,7 @@ pub(super) fn create(
 ) -> StoreResult<()> {
     static NEXT_VENUE: AtomicU64 = AtomicU64::new(1);
     let key = (label.to_owned(), name.to_owned());
-    let mut databases = lock(&DATABASES);
+    let mut databases = lock(DATABASES.get());
     if databases.contains_key(&key) {
         let message = format!("the database {name} exists already in memory");
         return Err(StoreError::new(StoreErrorKind::Exists, message));
@@ -71,7 +75,7 @@ pub(super) fn create(
 }
 
 pub(super) fn open(label: &str, name: &str) -> StoreResult<Box<dyn Store>> {
-    match lock(&DATABASES).get(&(label.to_owned(), name.to_owned())) {
+    match lock(DATABASES.get()).get(&(label.to_owned(), name.to_owned())) {
         Some(shared) => Ok(Box::new(Memory { shared: shared.clone(), touched: None })),
         None => {
             let message = format!("this process has no database {name} in memory");
@@ -82,7 +86,7 @@ pub(super) fn open(label: &str, name: &str) -> StoreResult<Box<dyn Store>> {
 
 /// Forgets every database under a label. Opens that remain keep theirs alive.
 pub(crate) fn forget(label: &str) {
-    lock(&DATABASES).retain(|key, _| key.0 != label);
+    lock(DATABASES.get()).retain(|key, _| key.0 != label);
 }
 
 impl Memory {
@@ -118,7 +122,9 @@ impl Store for Memory {
     }
 
     fn exists(&mut self) -> StoreResult<bool> {
-        Ok(lock(&DATABASES).get(&self.shared.key).is_some_and(|now| Arc::ptr_eq(now, &self.shared)))
+        Ok(lock(DATABASES.get())
+            .get(&self.shared.key)
+            .is_some_and(|now| Arc::ptr_eq(now, &self.shared)))
     }
 
     fn statement_counts(&self) -> (u64, usize) {
@@ -270,7 +276,7 @@ impl Store for Memory {
     }
 
     fn purge(self: Box<Self>) -> StoreResult<()> {
-        lock(&DATABASES).remove(&self.shared.key);
+        lock(DATABASES.get()).remove(&self.shared.key);
         Ok(())
     }
 }

@@ -1,7 +1,8 @@
 //! The words that SQLite, PostgreSQL or Oracle will not take as a bare table or column name.
 
-use std::collections::HashSet;
-use std::sync::LazyLock;
+use std::collections::BTreeSet;
+
+use crate::fork::PerProcess;
 
 /// Reserved words, system columns and the row names of triggers. Stored databases are named by
 /// this list, so it never changes.
@@ -24,7 +25,17 @@ const WORDS: &str = "\
     UNIQUE UPDATE USER USING VALIDATE VALUES VARCHAR VARCHAR2 VARIADIC VERBOSE VIEW WHEN \
     WHENEVER WHERE WINDOW WITH XMAX XMIN";
 
+/// Not a hash set, which valgrind reports to C programs as possibly lost.
+struct Words(BTreeSet<&'static str>);
+
+impl Default for Words {
+    fn default() -> Self {
+        Self(WORDS.split(' ').collect())
+    }
+}
+
 pub(super) fn is_reserved(name: &str) -> bool {
-    static SET: LazyLock<HashSet<&str>> = LazyLock::new(|| WORDS.split(' ').collect());
-    SET.contains(name)
+    // Not a `LazyLock`: a fork in the middle of filling one would hang the child.
+    static SET: PerProcess<Words> = PerProcess::new();
+    SET.get().0.contains(name)
 }

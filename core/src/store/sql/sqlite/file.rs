@@ -34,6 +34,7 @@ fn locate(path: &Path, name: &str) -> StoreResult<PathBuf> {
 
 fn connect(file: &Path, more: OpenFlags, wait: Duration) -> rusqlite::Result<rusqlite::Connection> {
     let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX | more;
+    openturbo_host::prepare_sqlite_for_forks();
     let sqlite = rusqlite::Connection::open_with_flags(file, flags)?;
     sqlite.busy_timeout(wait.min(LONGEST_WAIT))?;
     sqlite.set_db_config(DbConfig::SQLITE_DBCONFIG_TRUSTED_SCHEMA, false)?;
