@@ -1,0 +1,98 @@
+//! What every call has in common: the panic guard, the status array, and the thread's last status.
+
+use std::cell::{Cell, RefCell};
+use std::ffi::c_int;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use openturbo_core::value::ByteOrder;
+use openturbo_core::{Condition, Intrinsic, Status};
+
+use crate::memory::{In, Out};
+use crate::order::{self, Reading};
+
+thread_local! {
+    static IS_IN_CALL: Cell<bool> = const { Cell::new(false) };
+    static LAST_ORDER: Cell<Option<ByteOrder>> = const { Cell::new(None) };
+    /// An array has no room for the names of the base and the set, or for the cause.
+    static LAST_STATUS: RefCell<Option<Status>> = const { RefCell::new(None) };
+}
+
+/// One call of an intrinsic that has a mode and a status array.
+#[derive(Clone, Copy)]
+pub struct Call {
+    pub intrinsic: Intrinsic,
+    pub mode: In,
+    pub status: Out,
+}
+
+impl Call {
+    /// Runs `work` with the mode, and gives the caller its status.
+    ///
+    /// The result is 0, as COBOL makes it the program's exit status. Only a call without a status
+    /// array, which does nothing, returns its condition.
+    pub fn run(self, reading: Reading, work: impl FnOnce(i16) -> Status) -> c_int {
+        let bytes = self.mode.array();
+        let mode = bytes.map_or(0, |bytes| reading.mode(bytes));
+        let status = match bytes {
+            _ if self.status.is_null() => return Condition::BadParameter.code().into(),
+            None => missing(self.intrinsic, mode, "mode"),
+            Some(bytes) => match guarded(|| work(mode)) {
+                Ok(status) if status.condition() == Condition::BadMode => {
+                    reading.mismatch(bytes).iter().fold(status, |status, why| status.because(why))
+                }
+                Ok(status) => status,
+                Err(why) => Status::refusal(self.intrinsic, mode, Condition::InternalError, &why),
+            },
+        };
+        let mut array = self.status.input().array().unwrap_or_default();
+        status.write_to(&mut array, reading.order);
+        self.status.write(0, &array);
+        LAST_ORDER.set(Some(reading.order));
+        // A call from an exit handler comes after the thread's storage has gone.
+        let _ = LAST_STATUS.try_with(|last| last.replace(Some(status)));
+        0
+    }
+
+    /// The order for a call that has no open, as far as its mode tells.
+    pub fn order_of_mode(self) -> Option<ByteOrder> {
+        self.mode.array().and_then(order::of_mode)
+    }
+}
+
+/// The order of this thread's last call.
+pub fn last_order() -> Option<ByteOrder> {
+    LAST_ORDER.get()
+}
+
+/// Whether this thread is inside an intrinsic, as a signal handler may find it.
+pub fn is_in_call() -> bool {
+    IS_IN_CALL.get()
+}
+
+/// Runs `work`, and turns a panic into its message.
+pub fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+    let was_in_call = IS_IN_CALL.replace(true);
+    let result = catch_unwind(AssertUnwindSafe(work));
+    IS_IN_CALL.set(was_in_call);
+    result.map_err(|panic| match panic.downcast_ref::<&str>() {
+        Some(text) => (*text).to_owned(),
+        None => panic.downcast().map_or("a panic with no message".into(), |text| *text),
+    })
+}
+
+pub fn missing(intrinsic: Intrinsic, mode: i16, parameter: &str) -> Status {
+    let cause = format!("the {parameter} parameter is NULL");
+    Status::refusal(intrinsic, mode, Condition::BadParameter, &cause)
+}
+
+/// The status in an array that the caller hands back, and the array's order.
+pub fn recall(intrinsic: Intrinsic, array: In) -> (Status, ByteOrder) {
+    let usual = last_order().unwrap_or_else(|| Reading::new(ByteOrder::NATIVE).order);
+    let Some(array) = array.array() else { return (missing(intrinsic, 0, "status"), usual) };
+    let last = LAST_STATUS.try_with(|last| last.borrow().clone()).ok().flatten();
+    if let Some(status) = last.filter(|status| status.is_in(&array, usual)) {
+        return (status, usual);
+    }
+    let order = Reading::new(order::of_status(&array).unwrap_or(usual)).order;
+    (Status::from_bytes(array, order), order)
+}

@@ -1,0 +1,165 @@
+//! What the intrinsics need around the core: finding the open, and writing parameters back.
+
+use std::ffi::c_int;
+
+use openturbo_core::value::ByteOrder;
+use openturbo_core::{BaseList, Condition, Database, Home, Intrinsic, OpenOptions, Param, Status};
+
+use crate::answer::{Call, guarded, last_order, missing, recall};
+use crate::memory::{In, Out, Staged};
+use crate::opens::{self, Open};
+use crate::order::{self, Reading};
+use crate::process;
+
+/// What a base starts with while it is not open.
+const BLANKS: [u8; 2] = *b"  ";
+
+type OnBase = fn(&Database, In, i16, i16) -> Status;
+type OnList = fn(&mut BaseList, In, i16, i16) -> Status;
+
+impl Call {
+    /// DBOPEN. `habit` is the order to answer in if nothing else tells.
+    pub fn open(self, base: Out, password: In, habit: ByteOrder) -> c_int {
+        let reading = Reading::new(self.order_of_mode().or_else(last_order).unwrap_or(habit));
+        self.run(reading, |mode| {
+            if let Err(cause) = order::declared() {
+                return Status::refusal(self.intrinsic, mode, Condition::BadConfiguration, &cause);
+            }
+            let options = OpenOptions::default().byte_order(reading.order);
+            match Home::from_env().dbopen_base(base.input(), password, mode, &options) {
+                Ok((database, status)) => {
+                    process::close_opens_at_exit();
+                    let open = Open { database, reading };
+                    base.write(0, &open.id());
+                    opens::add(open);
+                    status
+                }
+                Err(status) => status,
+            }
+        })
+    }
+
+    /// Runs `work` on the open that `base` stands for.
+    pub fn on(self, base: In, work: impl FnOnce(&Database, i16) -> Status) -> c_int {
+        self.on_open(base, |open, mode| work(&open.database, mode))
+    }
+
+    fn on_open(self, base: In, work: impl FnOnce(&Open, i16) -> Status) -> c_int {
+        let id = base.array();
+        if let Some(open) = id.and_then(opens::find) {
+            return self.run(open.reading, |mode| work(&open, mode));
+        }
+        let cause = match id {
+            None => "the base parameter is NULL",
+            Some(BLANKS) => "the base has not been opened, or has been closed",
+            Some(_) => "the base ID is not that of an open of this process",
+        };
+        let order = self.order_of_mode().or_else(|| order::of_base(id?)).or_else(last_order);
+        self.run(Reading::new(order.unwrap_or(ByteOrder::NATIVE)), |mode| {
+            Status::refusal(self.intrinsic, mode, Condition::BadBase, cause)
+        })
+    }
+
+    /// DBGET or DBINFO. A failure leaves the buffer untouched.
+    pub fn filling(
+        self,
+        base: In,
+        buffer: Out,
+        work: impl FnOnce(&Database, i16, &mut Staged) -> Status,
+    ) -> c_int {
+        self.on(base, |database, mode| {
+            let mut staged = buffer.staged();
+            let status = work(database, mode, &mut staged);
+            if status.is_ok() {
+                staged.deliver();
+            }
+            status
+        })
+    }
+
+    pub fn close(self, base: Out, dset: In) -> c_int {
+        self.on_open(base.input(), |open, mode| {
+            // Mode 1 closes whatever it reports. The entry goes first, while no other open can
+            // have its ID.
+            if mode == 1 {
+                opens::remove(open);
+                base.write(0, &BLANKS);
+            }
+            open.database.dbclose(dset, mode)
+        })
+    }
+
+    pub fn control(self, base: In, qualifier: Out) -> c_int {
+        self.on(base, |database, mode| {
+            let status = database.dbcontrol(qualifier.input(), mode);
+            for offset in database.dbcontrol_zeroes(qualifier.input(), mode).unwrap_or_default() {
+                qualifier.write(offset, &[0]);
+            }
+            status
+        })
+    }
+
+    /// A call with a text, on one base.
+    pub fn with_text(self, base: In, text: In, textlen: In, work: OnBase) -> c_int {
+        self.on_open(base, |open, mode| match textlen.array() {
+            Some(length) => work(&open.database, text, mode, open.reading.order.halfword(length)),
+            None => missing(self.intrinsic, mode, "textlen"),
+        })
+    }
+
+    /// A call that begins or ends a transaction, on a base or a base ID list as the mode says.
+    pub fn bracket(self, first: Out, text: In, textlen: In, work: (OnBase, OnList)) -> c_int {
+        let takes_list = |order: &ByteOrder| {
+            self.mode
+                .array()
+                .is_some_and(|mode| self.intrinsic.takes_base_list(order.halfword(mode)))
+        };
+        let Some(order) = self.order_of_mode().filter(takes_list) else {
+            return self.with_text(first.input(), text, textlen, work.0);
+        };
+        let reading @ Reading { order, .. } = Reading::new(order);
+        self.run(reading, |mode| {
+            if first.is_null() {
+                let cause = "the base ID list is NULL";
+                return Status::refusal(self.intrinsic, mode, Condition::BadBaseList, cause);
+            }
+            let Some(length) = textlen.array() else {
+                return missing(self.intrinsic, mode, "textlen");
+            };
+            let mut list = BaseList::read(first.input(), self.intrinsic, order);
+            let given = list.transaction_id();
+            let status = work.1(&mut list, text, mode, order.halfword(length));
+            if list.transaction_id() != given {
+                first.write(0, &order.word_bytes(list.transaction_id().cast_signed()));
+            }
+            status
+        })
+    }
+}
+
+pub fn error(status: In, buffer: Out, length: Out) -> c_int {
+    without_status(|| {
+        let (recalled, order) = recall(Intrinsic::Error, status);
+        let (text, bytes) = recalled.dberror();
+        buffer.write(0, &text);
+        length.write(0, &order.halfword_bytes(if buffer.is_null() { 0 } else { bytes }));
+        !status.is_null() && !buffer.is_null() && !length.is_null()
+    })
+}
+
+pub fn explain(status: In) -> c_int {
+    without_status(|| {
+        process::print(&recall(Intrinsic::Explain, status).0.explain());
+        !status.is_null()
+    })
+}
+
+/// Runs a call that can report only by its result. `work` says whether it had all its parameters.
+fn without_status(work: impl FnOnce() -> bool) -> c_int {
+    let condition = match guarded(work) {
+        Ok(true) => Condition::Success,
+        Ok(false) => Condition::BadParameter,
+        Err(_) => Condition::InternalError,
+    };
+    condition.code().into()
+}

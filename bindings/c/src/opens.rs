@@ -1,0 +1,54 @@
+//! The opens that this process has made through the library, by the two bytes of their base IDs.
+
+use std::collections::BTreeMap;
+use std::sync::{PoisonError, RwLock, RwLockWriteGuard};
+
+use openturbo_core::Database;
+use openturbo_host::PerProcess;
+
+use crate::order::Reading;
+
+type Table = BTreeMap<[u8; 2], Open>;
+
+/// Never locked during a call on an open, so one that waits holds up no other.
+static OPENS: PerProcess<RwLock<Table>> = PerProcess::new();
+
+#[derive(Clone)]
+pub struct Open {
+    pub database: Database,
+    pub reading: Reading,
+}
+
+impl Open {
+    /// The base ID as the caller holds it.
+    pub fn id(&self) -> [u8; 2] {
+        self.reading.order.halfword_bytes(self.database.id())
+    }
+}
+
+pub fn find(id: [u8; 2]) -> Option<Open> {
+    OPENS.get().read().unwrap_or_else(PoisonError::into_inner).get(&id).cloned()
+}
+
+/// Whether there are opens to close. It never waits: a signal handler may be asking.
+pub fn any() -> bool {
+    OPENS.get().try_write().is_ok_and(|table| !table.is_empty())
+}
+
+pub fn add(open: Open) {
+    table().insert(open.id(), open);
+}
+
+pub fn remove(open: &Open) {
+    table().remove(&open.id());
+}
+
+/// Closes every open, which undoes the transactions that are still in progress.
+pub fn close_all() {
+    let all = std::mem::take(&mut *table());
+    drop(all);
+}
+
+fn table() -> RwLockWriteGuard<'static, Table> {
+    OPENS.get().write().unwrap_or_else(PoisonError::into_inner)
+}
