@@ -1,6 +1,7 @@
 //! The subcommands, one to a file.
 
 mod check;
+mod codegen;
 mod create;
 mod ddl;
 mod demo;
@@ -17,6 +18,8 @@ pub(crate) enum Command {
     Create(create::Create),
     /// Print the SQL that creates a schema's database
     Ddl(ddl::Ddl),
+    /// Write a schema's record layouts for C or COBOL
+    Codegen(codegen::Codegen),
     /// Remove a database for good
     Purge(purge::Purge),
     /// Show a sample database by intrinsics and by SQL
@@ -31,6 +34,7 @@ impl Command {
             Self::Check(command) => command.run(),
             Self::Create(command) => command.run(),
             Self::Ddl(command) => command.run(),
+            Self::Codegen(command) => command.run(),
             Self::Purge(command) => command.run(),
             Self::Demo(command) => command.run(),
             Self::Run(command) => command.run(),

@@ -1,6 +1,7 @@
 //! The tests of the `openturbo` command, as one binary.
 
 mod check;
+mod codegen;
 mod create;
 mod demo;
 mod run;
