@@ -86,7 +86,8 @@ fn every_form_of_descriptor_is_accepted() {
 
 #[test]
 fn ranges_follow_the_type_and_not_the_bytes() {
-    let cases: [(&str, &str, &[u8], &[u8], i16); 11] = [
+    type Case<'a> = (&'a str, &'a str, &'a [u8], &'a [u8], i16);
+    let cases: [Case; 11] = [
         ("PACKED", "=", &[0, 0, 0x12, 0x3C], &[0, 0, 0x12, 0x3F], 25),
         ("PACKED", "=", &[0, 0, 0x12, 0x3C], &[0, 0, 0x12, 0x3D], 0),
         ("PACKED", "=", &[0, 0, 0, 0x0C], &[0, 0, 0, 0x0D], 25),
