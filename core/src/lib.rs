@@ -15,14 +15,10 @@ mod root;
 pub mod sample;
 pub mod schema;
 pub mod script;
+pub mod sql;
 mod status;
 mod store;
 pub mod value;
-
-/// The relational mapping: how a database looks in SQL.
-pub mod sql {
-    pub use crate::store::sql::{Dialect, UnknownDialect, ddl};
-}
 
 pub use error::{Error, ErrorKind};
 pub use home::{CreateOptions, Created, Home};

@@ -45,6 +45,16 @@ impl Root {
         Self { identity, flags, passwords, settings }
     }
 
+    /// The root of a database that a script creates: the defaults, and no passwords.
+    pub fn bare(catalog: &crate::schema::Catalog, unique: &str) -> Self {
+        Self {
+            identity: Identity { id: unique.into(), text_hash: TEXT_HASH.into() },
+            flags: Flags::new(catalog),
+            passwords: Passwords::none(unique.into()),
+            settings: Settings::default(),
+        }
+    }
+
     pub fn load(store: &mut dyn Store) -> StoreResult<Self> {
         let notes = store.notes(PREFIX)?;
         let text = |name| notes.iter().find(|note| note.0 == name).map(|note| note.1.as_str());

@@ -22,9 +22,13 @@ pub(crate) struct Passwords {
 
 impl Passwords {
     pub fn new(passwords: &[(UserClass, Vec<u8>)]) -> Self {
-        let mut new = Self { salt: unique_text(), rounds: ROUNDS, hashes: Vec::new() };
+        let mut new = Self::none(unique_text());
         new.hashes = passwords.iter().map(|(class, text)| (*class, new.hash(text))).collect();
         new
+    }
+
+    pub fn none(salt: String) -> Self {
+        Self { salt, rounds: ROUNDS, hashes: Vec::new() }
     }
 
     /// The highest class that has this password; class 0 if none has.

@@ -6,6 +6,7 @@ mod everyday;
 mod finding;
 #[cfg(feature = "sqlite")]
 mod locks;
+mod plain_sql;
 mod random_calls;
 mod random_schema;
 mod same_on_every_store;
@@ -13,5 +14,7 @@ mod sample;
 mod schema;
 mod script;
 mod sorted_chains;
+mod sql_file;
+mod sql_mapping;
 mod stores;
 mod two_phase_commit;

@@ -1,4 +1,4 @@
-//! The SQL that creates a database, for people to read and run.
+//! The engines that the mapping can be written for.
 
 use std::collections::HashSet;
 use std::fmt;
@@ -35,6 +35,14 @@ impl Dialect {
         }
     }
 
+    /// The script that creates an empty database with these notes.
+    pub(crate) fn script(self, catalog: &Catalog, notes: &[(String, String)]) -> String {
+        match self {
+            Self::Sqlite => sqlite::script(catalog, notes),
+            Self::Postgres => String::new(),
+        }
+    }
+
     fn name(self) -> &'static str {
         match self {
             Self::Sqlite => "sqlite",
@@ -65,15 +73,5 @@ impl FromStr for Dialect {
     fn from_str(name: &str) -> Result<Self, UnknownDialect> {
         let found = Self::ALL.iter().find(|dialect| dialect.name().eq_ignore_ascii_case(name));
         found.copied().ok_or_else(|| UnknownDialect(name.to_owned()))
-    }
-}
-
-/// The script that creates an empty database with this structure: its tables, indexes and triggers.
-///
-/// A catalog holds no passwords, so neither does the script.
-pub fn ddl(catalog: &Catalog, dialect: Dialect) -> String {
-    match dialect {
-        Dialect::Sqlite => sqlite::script(catalog),
-        Dialect::Postgres => String::new(),
     }
 }

@@ -30,9 +30,12 @@ mod spelling;
 pub(super) mod sqlite;
 mod store;
 
-pub use dialect::{Dialect, UnknownDialect, ddl};
+pub use dialect::{Dialect, UnknownDialect};
 #[cfg(feature = "inspect")]
 pub(crate) use echo::Echo;
 #[cfg(feature = "inspect")]
 pub use echo::SqlLog;
 pub(crate) use names::column_names;
+
+/// Stands, in the notes given to a script, for 32 hex digits that each run of the script makes anew.
+pub(crate) const UNIQUE_TEXT: &str = "UNIQUE-TEXT";

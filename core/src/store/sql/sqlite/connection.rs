@@ -174,7 +174,7 @@ impl Driver for Connection {
     }
 }
 
-fn sibling(path: &Path, suffix: &str) -> PathBuf {
+pub(super) fn sibling(path: &Path, suffix: &str) -> PathBuf {
     let mut name = path.as_os_str().to_owned();
     name.push(suffix);
     name.into()
@@ -206,10 +206,11 @@ pub(super) fn io_failure(path: &Path, error: &io::Error) -> StoreError {
 
 pub(super) fn failure(path: &Path, error: &rusqlite::Error) -> StoreError {
     use StoreErrorKind::{Busy, Corrupt, Denied, Failed};
-    // Its own text for a statement that does not compile would quote the whole statement.
-    if let rusqlite::Error::SqlInputError { msg, .. } = error {
-        return about(path, Corrupt, format_args!("its tables have been altered ({msg})"));
-    }
+    // The text of an `SqlInputError` would quote the whole statement.
+    let detail = match error {
+        rusqlite::Error::SqlInputError { msg, .. } => msg.clone(),
+        _ => error.to_string(),
+    };
     let (kind, problem) = match error.sqlite_error_code() {
         Some(ErrorCode::NotADatabase) => (Corrupt, "it is not an OpenTURBO database"),
         Some(ErrorCode::DatabaseCorrupt) => (Corrupt, "it is damaged or has been cut short"),
@@ -225,7 +226,8 @@ pub(super) fn failure(path: &Path, error: &rusqlite::Error) -> StoreError {
         Some(ErrorCode::ConstraintViolation) => {
             (Failed, "a trigger or constraint refused the change")
         }
+        _ if detail.starts_with("no such ") => (Corrupt, "its tables have been altered"),
         _ => (Failed, "SQLite has failed"),
     };
-    about(path, kind, format_args!("{problem} ({error})"))
+    about(path, kind, format_args!("{problem} ({detail})"))
 }

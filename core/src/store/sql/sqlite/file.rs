@@ -8,7 +8,9 @@ use std::time::Duration;
 use rusqlite::config::DbConfig;
 use rusqlite::{OpenFlags, TransactionBehavior};
 
-use super::connection::{CACHED_STATEMENTS, Connection, about, failure, io_failure, sync_folder};
+use super::connection::{
+    CACHED_STATEMENTS, Connection, about, failure, io_failure, sibling, sync_folder,
+};
 use super::spelling::{DATABASE, Sqlite};
 use crate::schema::Catalog;
 use crate::store::StoreErrorKind::{Corrupt, Exists, Failed, Missing, NewerFormat};
@@ -21,6 +23,8 @@ use crate::store::{Connect, Store, StoreResult};
 const CREATION_WAIT: Duration = Duration::from_secs(30);
 /// The longest wait that SQLite can count.
 const LONGEST_WAIT: Duration = Duration::from_millis(i32::MAX as u64);
+
+const SMALLEST_PAGE: u64 = 512;
 
 /// Our triggers do the work of the foreign keys.
 const PRAGMAS: &str = "PRAGMA foreign_keys = OFF; PRAGMA temp_store = MEMORY; \
@@ -107,9 +111,19 @@ pub(in crate::store) fn open(path: &Path, name: &str, how: Connect) -> StoreResu
     let failed = |error| failure(&path, &error);
     let sqlite = connect(&path, OpenFlags::empty(), how.busy_limit).map_err(failed)?;
     let catalog = stored_catalog(&sqlite, &path)?;
+    if ends_within_a_page(&path) {
+        return Err(about(&path, Corrupt, "it has been cut short"));
+    }
     configure(&sqlite, how).map_err(failed)?;
     let driver = Box::new(Connection { sqlite, path, metadata });
     Ok(Box::new(SqlStore::new(catalog, driver, Box::new(Sqlite))))
+}
+
+/// SQLite notices pages that are missing, but reads the lost part of a last page as zeros. While
+/// the log has pages, the file may be in the middle of a checkpoint.
+fn ends_within_a_page(path: &Path) -> bool {
+    let length = |file: &Path| fs::metadata(file).map_or(0, |found| found.len());
+    length(&sibling(path, "-wal")) == 0 && !length(path).is_multiple_of(SMALLEST_PAGE)
 }
 
 fn configure(sqlite: &rusqlite::Connection, how: Connect) -> rusqlite::Result<()> {

@@ -8,10 +8,14 @@ mod connection;
 mod file;
 mod spelling;
 mod tables;
+#[cfg(all(test, feature = "sqlite"))]
+mod tests;
 mod triggers;
 
 pub(super) use self::spelling::Sqlite;
-use super::mapping::Mapping;
+use self::spelling::quoted;
+use super::UNIQUE_TEXT;
+use super::mapping::{Mapping, NOTES};
 use crate::schema::Catalog;
 
 #[cfg(feature = "sqlite")]
@@ -32,11 +36,17 @@ fn statements(catalog: &Catalog) -> Vec<String> {
     statements
 }
 
-pub(super) fn script(catalog: &Catalog) -> String {
+/// What `create` does, for the `sqlite3` command to do.
+pub(super) fn script(catalog: &Catalog, notes: &[(String, String)]) -> String {
+    let mut statements = statements(catalog);
+    statements.extend(notes.iter().map(|(name, text)| {
+        let text = quoted(text).replace(UNIQUE_TEXT, "' || lower(hex(randomblob(16))) || '");
+        format!("INSERT INTO {NOTES} VALUES ({}, {text})", quoted(name))
+    }));
     format!(
-        "-- The OpenTURBO database {} for SQLite. Run this in an empty file.\n\n\
+        "-- The OpenTURBO database {} for SQLite, without its passwords. Run this in an empty file.\n\n\
          PRAGMA journal_mode = WAL;\n\nBEGIN;\n\n{};\n\nCOMMIT;\n",
         catalog.name,
-        statements(catalog).join(";\n\n"),
+        statements.join(";\n\n"),
     )
 }

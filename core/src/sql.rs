@@ -1,0 +1,14 @@
+//! The relational mapping: how a database looks in SQL.
+
+use crate::root::Root;
+use crate::schema::Catalog;
+use crate::store::sql::UNIQUE_TEXT;
+
+pub use crate::store::sql::{Dialect, UnknownDialect};
+
+/// The script that creates an empty database with this structure: its tables, indexes and triggers.
+///
+/// A catalog holds no passwords, so the database has none, and has the default flags and settings.
+pub fn ddl(catalog: &Catalog, dialect: Dialect) -> String {
+    dialect.script(catalog, &Root::bare(catalog, UNIQUE_TEXT).notes())
+}

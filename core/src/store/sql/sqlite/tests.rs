@@ -1,0 +1,187 @@
+//! Costs, counted in steps of SQLite's virtual machine, and the failures of a write.
+
+use std::ops::Bound::{Excluded, Included};
+use std::path::Path;
+use std::time::Duration;
+
+use super::Sqlite;
+use super::connection::{Connection, STEPS};
+use crate::schema::Schema;
+use crate::store::Direction::{Backward, Forward};
+use crate::store::sql::store::SqlStore;
+use crate::store::{
+    Chain, Change, Connect, Entries, KeyRange, Link, Rank, Seek, Span, Store, StoreErrorKind,
+};
+use crate::{CreateOptions, Database, Home, OpenOptions, Status};
+
+const SCHEMA: &str = "BEGIN DATABASE T;
+    ITEMS: NO, I2; CODE, X4; DAY, X4; AMOUNT, P8; SETS:
+    NAME: DENSE, MANUAL; ENTRY: NO(1); CAPACITY: 5000;
+    NAME: CODES, AUTOMATIC; ENTRY: CODE(1); CAPACITY: 1;
+    NAME: DAYS, AUTOMATIC; ENTRY: DAY(1); CAPACITY: 5003;
+    NAME: D, DETAIL; ENTRY: NO(DENSE), CODE(CODES(DAY)), DAY(DAYS),
+        AMOUNT; CAPACITY: 5000; END.";
+
+const ONE: [u8; 4] = [0, 0, 0, 1];
+const CONNECT: Connect = Connect { always_sync: false, busy_limit: Duration::ZERO };
+
+#[track_caller]
+fn succeeds(status: Status) {
+    assert!(status.is_ok(), "{status}");
+}
+
+fn detail(day: u32) -> Vec<u8> {
+    [&ONE, &b"CODE"[..], format!("{day:04}").as_bytes(), &[0, 0, 0, 0x1C]].concat()
+}
+
+/// A database whose sets have `size` entries, with all of the detail's in one chain of each of two
+/// paths, and half as many records in its delete chain.
+fn filled(folder: &Path, size: u32) -> Database {
+    let home = Home::at(folder);
+    home.create(&Schema::parse(SCHEMA).unwrap(), &CreateOptions::default().flag("ciupdate", "on"))
+        .unwrap();
+    let (db, _) = home.dbopen("T", ";", 3, &OpenOptions::default()).unwrap();
+    succeeds(db.dbxbegin("", 1, 0));
+    for number in 1..=size {
+        succeeds(db.dbput("DENSE;", 1, "@;", number.to_be_bytes()));
+        succeeds(db.dbput("D;", 1, "@;", detail(number * 2)));
+    }
+    for _ in 0..size / 2 {
+        succeeds(db.dbput("D;", 1, "@;", detail(2)));
+    }
+    for record in size + 1..=size + size / 2 {
+        succeeds(db.dbget("D;", 4, "@;", &mut Vec::new(), record.to_be_bytes()));
+        succeeds(db.dbdelete("D;", 1));
+    }
+    succeeds(db.dbxend("", 1, 0));
+    db
+}
+
+/// The steps that each kind of work takes, in the middle of a database of this size.
+fn costs(size: u32) -> Vec<(String, i32)> {
+    let folder = tempfile::tempdir().unwrap();
+    let db = filled(folder.path(), size);
+    let mut store = super::open(folder.path(), "T", CONNECT).unwrap();
+    let [dense, _, days, set] = [0, 1, 2, 3].map(|at| db.catalog().sets[at].number);
+    let (middle, day) = (size / 2, format!("{size:04}"));
+    let (number, day) = (middle.to_be_bytes(), day.as_bytes());
+    let mut costs = Vec::new();
+    STEPS.take();
+    let mut note = |what: &str| costs.push((what.to_owned(), STEPS.take()));
+
+    for direction in [Forward, Backward] {
+        let range =
+            |low, high, resume| Seek::Keys { range: KeyRange { low, high, resume }, direction };
+        let after = Some(Link { label: middle.into(), record: middle });
+        let serial = Seek::Serial { after: Some(middle), direction };
+        let seeks = [
+            (set, Seek::Record(middle)),
+            (set, serial),
+            (set, Seek::Along { path: 0, from: middle, direction }),
+            (set, Seek::Along { path: 1, from: middle, direction }),
+            (set, Seek::Chain { path: 1, key: b"CODE", after: None, direction }),
+            (set, Seek::Chain { path: 0, key: &ONE, after, direction }),
+            (dense, Seek::Record(middle)),
+            (dense, serial),
+            (dense, Seek::Key(&number)),
+            (days, Seek::Key(day)),
+            (dense, range(Included(&ONE), Excluded(&[9; 4]), Some(&number))),
+            (days, range(Excluded(b"0000"), Included(b"9999"), Some(day))),
+            (days, range(Included(day), Included(day), None)),
+        ];
+        for ((set, seek), links) in
+            seeks.iter().flat_map(|seek| [None, Some(0), Some(1)].map(|l| (seek, l)))
+        {
+            let mut found = Entries::default();
+            store.fetch(*set, *seek, links, 3, &mut found).unwrap();
+            assert_ne!(found.len(), 0, "{seek:?}");
+            note(&format!("{seek:?} {links:?}"));
+        }
+        let from = Rank { sort: day, tail: &[], link: Link::MAX };
+        store.ranked(Chain { set, path: 1, key: b"CODE" }, from, direction, 3).unwrap();
+        note("ranked");
+    }
+    assert_eq!(store.head(Chain { set, path: 0, key: &ONE }).unwrap().unwrap().count, size);
+    note("head");
+    assert_eq!(store.first_free(dense, 2, 5000).unwrap(), Some(size + 1));
+    note("first_free");
+
+    for condition in [format!("DAY = '{size:04}'"), format!("DAY LIKE '{size:04}%' AND AMOUNT > 0")]
+    {
+        assert_eq!(db.dbfind("D;", 88, "DAY;", format!("{condition}\0")).ok().unwrap().count(), 1);
+        note("a condition");
+    }
+    succeeds(db.dbput("DENSE;", 1, "@;", 5001_u32.to_be_bytes()));
+    note("DBPUT of a synonym");
+    succeeds(db.dbdelete("DENSE;", 1));
+    note("DBDELETE of a synonym");
+    succeeds(db.dbput("D;", 1, "@;", detail(size)));
+    note("DBPUT");
+    succeeds(db.dbupdate("D;", 1, "@;", detail(size + 2)));
+    note("DBUPDATE");
+    succeeds(db.dbdelete("D;", 1));
+    note("DBDELETE");
+
+    let client = rusqlite::Connection::open(folder.path().join("T.db")).unwrap();
+    let insert = format!("INSERT INTO D (NO, CODE, DAY) VALUES (1, 'CODE', '{:04}')", size + 1);
+    let statements = [
+        insert.clone(),
+        format!("UPDATE D SET DAY = '{:04}', NO = 2 WHERE DAY = '{:04}'", size + 3, size + 1),
+        format!("DELETE FROM D WHERE DAY = '{:04}'", size + 3),
+        "INSERT INTO DENSE (NO) VALUES (-1)".into(),
+        format!("DELETE FROM DENSE WHERE NO = {middle}"),
+    ];
+    // So many rows in one gap close it, and its neighbours are given new labels.
+    for sql in statements.iter().chain([&insert; 40]) {
+        let mut statement = client.prepare(sql).unwrap();
+        assert_eq!(statement.execute([]).unwrap(), 1);
+        costs.push((sql.clone(), statement.get_status(rusqlite::StatementStatus::VmStep)));
+    }
+    costs
+}
+
+#[test]
+fn no_cost_grows_with_the_length_of_a_chain_or_the_size_of_a_set() {
+    for ((what, small), (_, large)) in costs(20).into_iter().zip(costs(1000)) {
+        // Hashing makes a few steps' difference. A scan would add a thousand at the very least.
+        assert!(small > 0 && large <= small + 100, "{what}: {small} steps, then {large}");
+    }
+}
+
+#[test]
+fn a_client_that_holds_the_file_makes_writers_busy_and_not_readers() {
+    let folder = tempfile::tempdir().unwrap();
+    let set = filled(folder.path(), 2).catalog().sets[0].number;
+    let client = rusqlite::Connection::open(folder.path().join("T.db")).unwrap();
+    client.execute_batch("BEGIN; INSERT INTO DENSE (NO) VALUES (3)").unwrap();
+    let mut store = super::open(folder.path(), "T", CONNECT).unwrap();
+    assert_eq!(store.space(set).unwrap().entries, 2);
+    assert_eq!(store.begin(Span::Call).unwrap_err().kind, StoreErrorKind::Busy);
+}
+
+#[test]
+fn a_full_disk_or_a_read_only_file_is_named_and_spoils_nothing() {
+    let folder = tempfile::tempdir().unwrap();
+    let catalog = filled(folder.path(), 2).catalog().clone();
+    let path = folder.path().join("T.db");
+    // These make SQLite fail as the real things do, for any user and on any disk.
+    let faults = [
+        ("max_page_count", StoreErrorKind::Failed, "the disk is full"),
+        ("query_only", StoreErrorKind::Denied, "read-only"),
+    ];
+    for (pragma, kind, cause) in faults {
+        let sqlite = rusqlite::Connection::open(&path).unwrap();
+        sqlite.pragma_update(None, pragma, 1).unwrap();
+        let driver = Connection { sqlite, path: path.clone(), metadata: path.metadata().unwrap() };
+        let mut store = SqlStore::new(catalog.clone(), Box::new(driver), Box::new(Sqlite));
+        let note =
+            |name: &str, size| Change::Note { name: name.into(), text: Some("x".repeat(size)) };
+        let error = (store.begin(Span::Call))
+            .and_then(|()| store.apply(&note("test.short", 1)))
+            .and_then(|()| store.apply(&note("test.long", 1 << 20)))
+            .unwrap_err();
+        assert!(error.kind == kind && error.message.contains(cause), "{error}");
+        store.rollback().unwrap();
+        assert_eq!(store.notes("test.").unwrap(), []);
+    }
+}
