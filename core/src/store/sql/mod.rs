@@ -20,6 +20,7 @@ mod mapping;
 mod modify;
 mod names;
 mod order;
+mod plain;
 pub(super) mod postgres;
 mod reserved;
 mod row;

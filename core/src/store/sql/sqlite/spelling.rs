@@ -51,8 +51,3 @@ pub(super) fn chain_is(detail: SetNumber, path: usize, key: &str, form: Option<&
     let (path, form) = (path + 1, form.unwrap_or("''"));
     format!("SET_NO = {detail} AND PATH_NO = {path} AND SEARCH_VALUE = {key} AND FORM = {form}")
 }
-
-/// Text as a literal.
-pub(super) fn quoted(text: &str) -> String {
-    format!("'{}'", text.replace('\'', "''"))
-}

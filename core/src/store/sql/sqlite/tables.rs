@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use super::spelling::{CHAINS, CHARACTERS, DATABASE, WORK, quoted};
+use super::spelling::{CHAINS, CHARACTERS, DATABASE, WORK};
 use crate::schema::Catalog;
 use crate::store::sql::codec::CANONICAL;
 use crate::store::sql::mapping::{
     Column, FORMAT, FORMS, FREED, GAPS, HOME, Index, Kind, Mapping, NOTES, RECORD, SETS, SYNONYMS,
     TURN, Table, VERSION,
 };
+use crate::store::sql::plain::{high_characters, key_columns, listed_names, quoted};
 use crate::value::Charset;
 
 /// The stored list of names.
@@ -68,10 +69,6 @@ fn data_column(column: &Column) -> String {
     format!("{}{kind}{not_null} DEFAULT {blank} /* {} */", column.sql, column.format)
 }
 
-fn key_columns(key: &Column) -> String {
-    key.own_form().map_or_else(|| key.sql.clone(), |form| format!("{}, {form}", key.sql))
-}
-
 fn indexes(table: &Table) -> Vec<String> {
     let on = |index: Index, columns: &str| {
         format!("INDEX {} ON {} ({columns})", table.index_name(index), table.sql)
@@ -116,7 +113,11 @@ pub(super) fn added(catalog: &Catalog, mapping: &Mapping, triggers: usize) -> Ve
             "SET_NAME TEXT, ITEM_NAME TEXT, SUB_ITEM INTEGER, ITEM_TYPE TEXT, \
              TABLE_NAME TEXT, COLUMN_NAME TEXT",
             "",
-            mapping.tables.iter().flat_map(|table| names(catalog, table)).collect(),
+            mapping
+                .tables
+                .iter()
+                .flat_map(|table| listed_names(catalog, table, &table.name, "NULL"))
+                .collect(),
         ),
         (
             SETS,
@@ -166,28 +167,6 @@ pub(super) fn added(catalog: &Catalog, mapping: &Mapping, triggers: usize) -> Ve
         }
     }
     statements
-}
-
-fn names(catalog: &Catalog, table: &Table) -> Vec<String> {
-    let row = |column: &Column| {
-        let item = catalog.item(table.set.fields[column.field].item);
-        let sub_item = match column.format == item.format {
-            true => "NULL".into(),
-            false => (column.sub_item + 1).to_string(),
-        };
-        let (set, item) = (quoted(&table.set.name), quoted(&item.name));
-        format!(
-            "{set}, {item}, {sub_item}, '{}', '{}', '{}'",
-            column.format, table.name, column.name
-        )
-    };
-    table.columns.iter().map(row).collect()
-}
-
-/// The characters beyond ASCII of a set that has one byte for each, with their bytes.
-pub(super) fn high_characters(charset: Charset) -> impl Iterator<Item = (char, u8)> {
-    (0x80..=0xFF)
-        .filter_map(move |byte| Some((charset.decode(&[byte]).ok()?.chars().next()?, byte)))
 }
 
 fn characters(catalog: &Catalog) -> Vec<String> {

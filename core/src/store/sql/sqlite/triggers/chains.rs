@@ -1,6 +1,5 @@
 //! Counting chains, and putting plain SQL's rows in them.
 
-use super::master::FROM_DETAIL;
 use super::order;
 use super::syntax::{Refusal, amend};
 use super::values::{has_new_value, new_value};
@@ -10,10 +9,8 @@ use crate::store::sql::mapping::{
     Column, Index, Mapping, Path, RECORD, Sort, TURN, Table, VERSION,
 };
 use crate::store::sql::order::piece_size;
+use crate::store::sql::plain::{FROM_DETAIL, SORTED_STEP};
 use crate::store::sql::sqlite::spelling::{CHAINS, WORK, chain_is};
-
-/// The gap left at either end of a sorted chain.
-const SORTED_STEP: i64 = 1 << 28;
 
 /// Adds `by` to the count of the chain of `row`, which is `NEW` or `OLD`.
 pub(super) fn count(table: &Table, path: usize, row: &str, by: i32) -> Vec<String> {

@@ -8,10 +8,8 @@ use crate::store::sql::codec::CANONICAL;
 use crate::store::sql::mapping::{
     FORMS, HOME, Index, Mapping, Master, RECORD, SYNONYMS, TURN, Table, VERSION,
 };
+use crate::store::sql::plain::FROM_DETAIL;
 use crate::store::sql::sqlite::spelling::{CHAINS, WORK, chain_is};
-
-/// The turn with which a detail's trigger marks the row that it adds to an automatic master.
-pub(super) const FROM_DETAIL: i64 = -1;
 
 pub(super) fn triggers(mapping: &Mapping, table: &Table, master: &Master) -> Vec<String> {
     let (new, old) = (format!("NEW.{RECORD}"), format!("OLD.{RECORD}"));

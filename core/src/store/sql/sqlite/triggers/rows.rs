@@ -6,9 +6,8 @@ use super::syntax::{
 };
 use super::values::{has_new_value, new_value, tidied, when_misfit};
 use crate::store::PREPARED_NOTE;
-use crate::store::sql::mapping::{
-    Column, FORMS, FormPlace, HOME, NOTES, RECORD, SYNONYMS, TURN, Table, VERSION,
-};
+use crate::store::sql::mapping::{Column, FORMS, FormPlace, NOTES, RECORD, Table, VERSION};
+use crate::store::sql::plain::added_columns;
 
 fn when_prepared() -> Refusal {
     (
@@ -76,7 +75,9 @@ pub(super) fn update_triggers(table: &Table) -> Vec<String> {
         refusals.push((any_changed(&[&key.sql]), message));
     }
     let message = format!("only OpenTURBO may change the added columns of {}", table.name);
-    refusals.push((any_changed(&added_columns(table)), message));
+    let mut added = added_columns(table);
+    added.extend(table.master.as_ref().map(|_| "rowid"));
+    refusals.push((any_changed(&added), message));
     refusals.extend(table.columns.iter().map(|column| {
         let (test, message) = when_misfit(table, column);
         (format!("{} AND {test}", any_changed(&[&column.sql])), message)
@@ -84,20 +85,6 @@ pub(super) fn update_triggers(table: &Table) -> Vec<String> {
     let checks = trigger(table, "CHECK", "BEFORE UPDATE", &is_plain_update(), &[refuse(refusals)]);
     let columns = table.columns.iter().zip(1..);
     [checks].into_iter().chain(columns.filter_map(|(c, at)| column_trigger(table, c, at))).collect()
-}
-
-fn added_columns(table: &Table) -> Vec<&str> {
-    let mut columns = vec![RECORD, FORMS, VERSION];
-    columns.extend(table.columns.iter().filter_map(Column::own_form));
-    columns.extend(table.orders().filter(|order| order.added).map(|order| order.sql.as_str()));
-    for path in &table.paths {
-        columns.push(&path.label);
-        columns.extend(path.sort.as_ref().map(|sort| sort.tail.as_str()));
-    }
-    if table.master.is_some() {
-        columns.extend(["rowid", SYNONYMS, HOME, TURN]);
-    }
-    columns
 }
 
 /// Makes plain SQL's value win: setting a column drops its form, even if the value is the one that

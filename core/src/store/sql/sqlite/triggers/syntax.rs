@@ -1,7 +1,7 @@
 //! The pieces that triggers are made of.
 
 use crate::store::sql::mapping::{RECORD, SETS, Table, VERSION};
-use crate::store::sql::sqlite::spelling::quoted;
+use crate::store::sql::plain::quoted;
 
 pub(super) fn trigger(
     table: &Table,

@@ -1,9 +1,9 @@
 //! Which values plain SQL may give a column.
 
 use super::syntax::Refusal;
-use crate::store::sql::mapping::{Column, Kind, Table, digits};
-use crate::store::sql::sqlite::tables::high_characters;
-use crate::value::{Charset, Format, ItemType, RealFormat};
+use crate::store::sql::mapping::{Column, Kind, Table};
+use crate::store::sql::plain::{high_characters, integer_range, narrow};
+use crate::value::{Charset, Format, ItemType};
 
 /// The refusal of a new value that does not fit the column's item.
 pub(super) fn when_misfit(table: &Table, column: &Column) -> Refusal {
@@ -30,18 +30,6 @@ pub(super) fn when_misfit(table: &Table, column: &Column) -> Refusal {
     )
 }
 
-fn integer_range(format: &Format) -> (i128, i128) {
-    let bits = format.size() * 8;
-    match format.kind {
-        ItemType::K => (0, (1 << bits) - 1),
-        ItemType::I | ItemType::J => (-1 << (bits - 1), (1 << (bits - 1)) - 1),
-        _ => {
-            let most = 10_i128.pow(digits(format) as u32) - 1;
-            (-most, most)
-        }
-    }
-}
-
 /// An integer, or text that is a whole number with no zero in front.
 fn long(format: &Format, most_digits: usize, value: &str) -> (String, String) {
     let digits = format!("substr({value}, 1 + ({value} GLOB '-*'))");
@@ -59,17 +47,6 @@ fn long(format: &Format, most_digits: usize, value: &str) -> (String, String) {
         takes = format!("a whole number from 0 to {most}");
     }
     (fits, format!("{takes}; write a long one in quotes"))
-}
-
-/// The significant bits of a real, and its least and greatest size, unless it is a binary64.
-fn narrow(format: &Format) -> Option<(u32, &'static str, &'static str)> {
-    match (format.kind, format.real, format.length) {
-        (ItemType::R, RealFormat::Hp3000, length) => {
-            Some((u32::from(length) * 16 - 9, "8.64e-78", "1.157e77"))
-        }
-        (_, _, 2) => Some((24, "1.1755e-38", "3.4028235e38")),
-        _ => None,
-    }
 }
 
 fn real(column: &Column, value: &str) -> (String, String) {
