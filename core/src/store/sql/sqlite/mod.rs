@@ -13,9 +13,9 @@ mod tests;
 mod triggers;
 
 pub(super) use self::spelling::Sqlite;
-use self::spelling::quoted;
 use super::UNIQUE_TEXT;
 use super::mapping::{Mapping, NOTES};
+use super::plain::quoted;
 use crate::schema::Catalog;
 
 #[cfg(feature = "sqlite")]
