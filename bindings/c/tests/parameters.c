@@ -233,6 +233,18 @@ static void both_orders_share_a_database(void) {
     CHECK(has_part(&other, 0x01020304) && !has_part(&other, 0x04030201));
 }
 
+static void a_mode_in_the_other_order_needs_the_variable(void) {
+    Base base = open_base("SHOP", 5);
+    int16_t *turned = HALF(3 << 8);
+    GIVES(-31, dbclose(&base, "PARTS;", turned, &status));
+    close_base(&base);
+
+    setenv("OPENTURBO_BYTE_ORDER", is_big ? "big" : "NATIVE", 1);
+    OK(dbopen(&base, ";", turned, &status));
+    CHECK(half(status.length) == 64);
+    OK(dbclose(&base, HALF(1), turned, &status));
+}
+
 static void a_bad_byte_order_variable_is_refused(void) {
     Base base = {"  SHOP;"};
     setenv("OPENTURBO_BYTE_ORDER", "middle", 1);
@@ -244,4 +256,4 @@ CASES(CASE(data_calls_at_their_shortest), CASE(other_calls_at_their_shortest),
       CASE(closing_in_a_transaction_restores_the_blanks),
       CASE(parameters_may_be_unaligned_or_shared),
       CASE(an_older_status_is_explained_in_its_own_order), CASE(both_orders_share_a_database),
-      CASE(a_bad_byte_order_variable_is_refused))
+      CASE(a_mode_in_the_other_order_needs_the_variable), CASE(a_bad_byte_order_variable_is_refused))
