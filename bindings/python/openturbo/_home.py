@@ -1,0 +1,141 @@
+"""Creating, opening and purging databases."""
+
+from __future__ import annotations
+
+import os
+import pathlib
+import sys
+import warnings
+from collections.abc import Mapping
+from typing import Literal, TypeAlias, cast
+
+from . import _native
+from ._database import Database
+from ._errors import BadValueError, SchemaWarning
+from ._native import Status
+
+Folder: TypeAlias = str | os.PathLike[str] | None
+Setting: TypeAlias = str | int | bool | Mapping[str, str]
+ByteOrder: TypeAlias = Literal["big", "little", "native"]
+
+
+def open(
+    name: str,
+    password: str | bytes = ";",
+    mode: int = 1,
+    *,
+    home: Folder = None,
+    store: str | None = None,
+    byte_order: ByteOrder = "big",
+    **settings: Setting,
+) -> Database:
+    """Open a database.
+
+    Args:
+        name: The base name, in any letter case. It is not a path.
+        password: One from the schema, or `;` for the creator.
+        mode: The access mode. 1 shares the database and changes it under locks, 3 has it alone,
+            and 5 only reads.
+        home: The folder to look in. By default OPENTURBO_HOME, or else the current folder.
+        store: A store URL to use in place of the one that the name leads to.
+        byte_order: The order of the bytes of numbers at the intrinsic level.
+        settings: Settings for this open, such as `grow=True` or `wait_limit_ms=5000`.
+
+    Raises:
+        OpenError: DBOPEN failed. The message says why.
+    """
+    status, database = dbopen(
+        name, password, mode, home=home, store=store, byte_order=byte_order, **settings
+    )
+    status.check()
+    return cast("Database", database)
+
+
+def dbopen(
+    base: str,
+    password: str | bytes,
+    mode: int,
+    *,
+    home: Folder = None,
+    store: str | None = None,
+    byte_order: ByteOrder = "big",
+    **settings: Setting,
+) -> tuple[Status, Database | None]:
+    """DBOPEN: return the status, and the database unless the call failed.
+
+    The parameters are those of `open`. The name may have HP's two blanks and `;` around it.
+    """
+    order = sys.byteorder if byte_order == "native" else byte_order
+    if order not in ("big", "little"):
+        raise BadValueError(f"byte_order takes big, little or native, not {byte_order!r}")
+    secret = password.encode() if isinstance(password, str) else password
+    name = base.strip(" ").removesuffix(";")
+    status, opened = _home(home, store, settings).dbopen(name, secret, mode, order == "big")
+    return status, None if opened is None else Database(opened)
+
+
+def create(
+    schema: str | os.PathLike[str] | None = None,
+    *,
+    text: str | None = None,
+    name: str | None = None,
+    home: Folder = None,
+    store: str | None = None,
+    long_lines: bool = False,
+    flags: Mapping[str, Setting] | None = None,
+    **settings: Setting,
+) -> str:
+    """Create an empty database, and return its base name.
+
+    Args:
+        schema: The path of a schema file.
+        text: The schema itself, in place of a file.
+        name: The base name, if not the one in the schema.
+        home: As for `open`.
+        store: As for `open`.
+        long_lines: Whether to read a file's lines beyond column 72, as those of `text` always are.
+        flags: DBUTIL's flags, such as `{"ciupdate": "on"}`.
+        settings: Settings to keep in the database, such as `charset="utf8"`.
+
+    Raises:
+        SchemaError: The schema has errors.
+        DatabaseExistsError: There is such a database already.
+    """
+    if schema is not None and text is None:
+        if isinstance(schema, str) and "BEGIN DATABASE" in schema.upper():
+            raise TypeError("the first argument is the path of a schema; give its text as text=")
+        with pathlib.Path(schema).open("rb") as file:
+            source = os.fsdecode(schema), file.read(_native.Home.MAX_SCHEMA_BYTES + 1)
+    elif schema is None and text is not None:
+        source, long_lines = ("<text>", text.encode()), True
+    else:
+        raise TypeError("create takes either the path of a schema or its text")
+    place = _home(home, store, settings)
+    created, cautions = place.create(source, long_lines, name, _pairs(flags or {}))
+    for caution in cautions:
+        warnings.warn(caution, SchemaWarning, stacklevel=2)
+    return created
+
+
+def create_sample(*, home: Folder = None, store: str | None = None) -> str:
+    """Create the sample database with its entries, and return its base name, DEPOT."""
+    return _home(home, store, {}).create_sample()
+
+
+def purge(name: str, *, home: Folder = None, store: str | None = None) -> None:
+    """Remove a database for good. Only its creator may, and nobody may have it open."""
+    _home(home, store, {}).purge(name)
+
+
+def _home(folder: Folder, store: str | None, settings: Mapping[str, Setting]) -> _native.Home:
+    return _native.Home(folder, store, _pairs(settings))
+
+
+def _pairs(options: Mapping[str, Setting]) -> list[tuple[str, str]]:
+    pairs: list[tuple[str, str]] = []
+    for name, value in options.items():
+        if isinstance(value, Mapping):
+            pairs += [(f"{name}.{part}", choice) for part, choice in value.items()]
+        else:
+            pairs.append((name, str(value)))
+    return pairs

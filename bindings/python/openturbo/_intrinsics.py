@@ -1,0 +1,238 @@
+"""The intrinsic level: HP's calls, modes, status words and buffers."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import Any, Literal, TypeAlias
+
+from . import _native
+from ._catalog import Item, Structure
+from ._errors import BadValueError, UnknownNameError
+from ._native import Status
+
+Bytes: TypeAlias = bytes | bytearray | memoryview
+Parameter: TypeAlias = str | int | Bytes
+ItemList: TypeAlias = str | Bytes | Sequence[str] | Sequence[int]
+
+_LONGEST_TEXT_KEY = 255
+_KEYED_GETS = (7, 8)
+_KEYED_FINDS = (1, 10, 21)
+
+
+def dberror(status: Status) -> str:
+    """DBERROR: return the message for a status."""
+    return status.message
+
+
+def dbexplain(status: Status) -> str:
+    """DBEXPLAIN: return the lines that explain a status, for the caller to print."""
+    return status.explain()
+
+
+class Brackets:
+    """The calls that begin and end transactions.
+
+    `textlen` counts halfwords, or bytes if it is negative. By default it is the length of `text`.
+    """
+
+    def dbbegin(self, text: str | Bytes = "", mode: int = 1, textlen: int | None = None) -> Status:
+        """DBBEGIN: begin a static transaction, which cannot be undone."""
+        return self._bracket("dbbegin", *_text(text, mode, textlen))
+
+    def dbend(self, text: str | Bytes = "", mode: int = 1, textlen: int | None = None) -> Status:
+        """DBEND: end a static transaction."""
+        return self._bracket("dbend", *_text(text, mode, textlen))
+
+    def dbxbegin(self, text: str | Bytes = "", mode: int = 1, textlen: int | None = None) -> Status:
+        """DBXBEGIN: begin a dynamic transaction."""
+        return self._bracket("dbxbegin", *_text(text, mode, textlen))
+
+    def dbxend(self, text: str | Bytes = "", mode: int = 1, textlen: int | None = None) -> Status:
+        """DBXEND: commit the dynamic transaction."""
+        return self._bracket("dbxend", *_text(text, mode, textlen))
+
+    def dbxundo(self, text: str | Bytes = "", mode: int = 1, textlen: int | None = None) -> Status:
+        """DBXUNDO: undo the dynamic transaction."""
+        return self._bracket("dbxundo", *_text(text, mode, textlen))
+
+    def _bracket(self, call: str, text: bytes, mode: int, textlen: int) -> Status:
+        raise NotImplementedError
+
+
+class Intrinsics(Brackets):
+    """HP's calls, less the base and the status parameters. None raises for a condition.
+
+    A parameter is bytes as HP lays them out, or a str, or the int of a set or an item. Numbers in
+    bytes are in the open's `byte_order`.
+    """
+
+    def __init__(self, base: _native.Open) -> None:
+        self._base = base
+        self._closed = False
+
+    @property
+    def base_id(self) -> int:
+        """The base ID that DBOPEN gave."""
+        return self._base.id
+
+    @property
+    def byte_order(self) -> Literal["big", "little"]:
+        """The order of the bytes of every number in a parameter or a buffer."""
+        return "big" if self._base.is_big_endian else "little"
+
+    def dbclose(self, dset: Parameter = "", mode: int = 1) -> Status:
+        """DBCLOSE: mode 1 closes the database, and modes 2 and 3 rewind one set."""
+        status = self._base.dbclose(dset, mode)
+        self._closed = self._closed or mode == 1
+        return status
+
+    def dbfind(
+        self, dset: Parameter, mode: int, item: Parameter, argument: Parameter | float
+    ) -> Status:
+        """DBFIND: choose the chain that DBGET modes 5 and 6 will read.
+
+        In modes 1, 10 and 21 a str argument is filled with blanks, and a number is put in the
+        item's format.
+        """
+        if mode in _KEYED_FINDS and isinstance(argument, str):
+            argument = argument.ljust(_LONGEST_TEXT_KEY)
+        elif mode in _KEYED_FINDS and isinstance(argument, int | float):
+            argument = self._key(_reference(item), argument)
+        return self._base.dbfind(dset, mode, item, argument)
+
+    def dbget(
+        self, dset: Parameter, mode: int, list: ItemList = "@;", argument: Parameter | float = b""
+    ) -> tuple[Status, bytes]:
+        """DBGET: read one entry. Return the status and the buffer, which is empty after a failure.
+
+        The argument of mode 4 may be an int. In modes 7 and 8 a str is filled with blanks, and a
+        number is put in the key item's format.
+        """
+        if mode == 4 and isinstance(argument, int):
+            argument = argument.to_bytes(4, self.byte_order, signed=True)
+        elif mode in _KEYED_GETS and isinstance(argument, str):
+            argument = argument.ljust(_LONGEST_TEXT_KEY)
+        elif mode in _KEYED_GETS and isinstance(argument, int | float):
+            argument = self._key(self._structure.key_of(_reference(dset)), argument)
+        return self._base.dbget(dset, mode, self._list(list), argument)
+
+    def dbput(self, dset: Parameter, mode: int, list: ItemList, buffer: str | Bytes) -> Status:
+        """DBPUT: add an entry. Items that the list leaves out are binary zeros."""
+        return self._base.dbput(dset, mode, self._list(list), buffer)
+
+    def dbupdate(self, dset: Parameter, mode: int, list: ItemList, buffer: str | Bytes) -> Status:
+        """DBUPDATE: overwrite the listed items of the current record."""
+        return self._base.dbupdate(dset, mode, self._list(list), buffer)
+
+    def dbdelete(self, dset: Parameter, mode: int = 1) -> Status:
+        """DBDELETE: delete the current record."""
+        return self._base.dbdelete(dset, mode)
+
+    def dbinfo(self, qualifier: Parameter, mode: int) -> tuple[Status, bytes]:
+        """DBINFO: describe the database. Return the status and the buffer."""
+        return self._base.dbinfo(qualifier, mode)
+
+    def dbcontrol(self, qualifier: Parameter, mode: int) -> Status:
+        """DBCONTROL: set one of this open's switches."""
+        return self._base.dbcontrol(qualifier, mode)
+
+    def dblock(self, qualifier: Parameter, mode: int) -> Status:
+        """DBLOCK: lock the database (modes 1 and 2), a set (3, 4) or by descriptors (5, 6)."""
+        return self._base.dblock(qualifier, mode)
+
+    def dbunlock(self, dset: Parameter = "", mode: int = 1) -> Status:
+        """DBUNLOCK: release every lock of this open. As in HP's call, `dset` is unused."""
+        del dset
+        return self._base.dbunlock(mode)
+
+    def dbmemo(self, text: str | Bytes = "", mode: int = 1, textlen: int | None = None) -> Status:
+        """DBMEMO: note some text in the log."""
+        return self._bracket("dbmemo", *_text(text, mode, textlen))
+
+    def dberror(self, status: Status) -> str:
+        """DBERROR: return the message for a status."""
+        return dberror(status)
+
+    def dbexplain(self, status: Status) -> str:
+        """DBEXPLAIN: return the lines that explain a status, for the caller to print."""
+        return dbexplain(status)
+
+    def pack(self, values: Mapping[str, object]) -> bytes:
+        """Return the buffer for the list of these items, in this order."""
+        packed = (self._base.pack(self._item(item).name, value) for item, value in values.items())
+        return b"".join(packed)
+
+    def unpack(self, items: Iterable[str], buffer: Bytes) -> dict[str, Any]:
+        """Return the values in a buffer that holds these items, in this order."""
+        listed, rest, values = [self._item(item) for item in items], bytes(buffer), {}
+        if (size := sum(item.size for item in listed)) != len(rest):
+            raise BadValueError(f"these items take {size} bytes, and the buffer has {len(rest)}")
+        for item in listed:
+            values[item.name] = self._base.unpack(item.name, rest[: item.size])
+            rest = rest[item.size :]
+        return values
+
+    @cached_property
+    def _structure(self) -> Structure:
+        return Structure(self._base)
+
+    def _item(self, name: str) -> Item:
+        item = self._structure.catalog.items.get(name.upper().replace("_", "-"))
+        if item is None:
+            raise UnknownNameError(f"there is no item {name!r} that this user class can read")
+        return item
+
+    def _key(self, reference: object, value: float) -> bytes:
+        for item in self._structure.items:
+            if reference in (item.name, item.number):
+                return self._base.pack(item.name, value)
+        # The call itself reports the bad set or item.
+        return b""
+
+    def _list(self, items: ItemList) -> str | Bytes:
+        if isinstance(items, str | bytes | bytearray | memoryview):
+            return items
+        numbers = [item for item in items if isinstance(item, int)]
+        if len(numbers) < len(items):
+            return ",".join(map(str, items)) + ";"
+        halfwords = (len(numbers), *numbers)
+        return b"".join(one.to_bytes(2, self.byte_order, signed=True) for one in halfwords)
+
+    def _bracket(self, call: str, text: bytes, mode: int, textlen: int) -> Status:
+        return self._base.bracket(call, text, mode, textlen)
+
+
+class BaseList(Brackets):
+    """The base ID list of the modes that span several databases: 3, and 4 of DBBEGIN and DBEND.
+
+    Attributes:
+        ids: The base IDs.
+        transaction_id: Set by the call that begins a transaction.
+    """
+
+    def __init__(self, bases: Iterable[Intrinsics | int], transaction_id: int = 0) -> None:
+        self.ids = [base if isinstance(base, int) else base.base_id for base in bases]
+        self.transaction_id = transaction_id
+
+    def _bracket(self, call: str, text: bytes, mode: int, textlen: int) -> Status:
+        base = (self.transaction_id, self.ids)
+        status, self.transaction_id = _native.bracket_all(call, base, text, mode, textlen)
+        return status
+
+    def __repr__(self) -> str:
+        return f"BaseList({self.ids}, transaction_id={self.transaction_id})"
+
+
+def _text(text: str | Bytes, mode: int, textlen: int | None) -> tuple[bytes, int, int]:
+    encoded = text.encode() if isinstance(text, str) else bytes(text)
+    return encoded, mode, max(-len(encoded), -(2**15)) if textlen is None else textlen
+
+
+def _reference(parameter: Parameter) -> str | int:
+    """Return the name or the number in a parameter that gives a set or an item."""
+    if isinstance(parameter, int):
+        return parameter
+    text = parameter if isinstance(parameter, str) else bytes(parameter).decode("latin-1")
+    return re.split("[; \0]", text)[0]

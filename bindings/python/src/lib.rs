@@ -1,0 +1,47 @@
+//! `openturbo._native`: the core's types, for the typed Python layer in `openturbo/` to wrap.
+
+mod cursor;
+mod errors;
+mod gate;
+mod home;
+mod intrinsics;
+mod open;
+mod records;
+mod set;
+mod sharing;
+mod status;
+mod values;
+
+#[pyo3::pymodule]
+mod _native {
+    use std::ffi::OsString;
+    use std::io::Write;
+
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::{
+        cursor::Cursor,
+        home::Home,
+        intrinsics::bracket_all,
+        open::Open,
+        records::Entry,
+        set::Set,
+        sharing::{Hold, Transaction},
+        status::Status,
+    };
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    /// Runs the `openturbo` command, and gives its exit status.
+    #[pyfunction]
+    fn run_command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+        py.detach(|| {
+            let status = openturbo_cli::run(arguments);
+            // The interpreter knows nothing of Rust's buffer, and a closed pipe is no news by now.
+            let _ = std::io::stdout().flush();
+            status
+        })
+    }
+}

@@ -1,0 +1,199 @@
+//! An open database, and its intrinsics.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use openturbo_core::Database;
+use openturbo_core::schema::Item;
+use openturbo_core::value::ByteOrder;
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+
+use crate::errors::{OrRaise, plain};
+use crate::gate::Gate;
+use crate::intrinsics::{bracket, no_such_call, parameter};
+use crate::set::Set;
+use crate::status::Status;
+use crate::values::{from_python, to_python};
+
+type Object<'py> = Bound<'py, PyAny>;
+type Filled<'py> = PyResult<(Status, Bound<'py, PyBytes>)>;
+
+#[pyclass(frozen, module = "openturbo._native")]
+pub(crate) struct Open {
+    pub gate: Arc<Gate>,
+}
+
+impl Open {
+    fn call<const N: usize>(
+        &self,
+        py: Python<'_>,
+        objects: [&Object<'_>; N],
+        work: impl FnOnce(&Database, [&[u8]; N]) -> openturbo_core::Status + Send,
+    ) -> PyResult<Status> {
+        let mut parameters = objects.map(|_| Cow::default());
+        for (bytes, object) in parameters.iter_mut().zip(objects) {
+            *bytes = parameter(self.gate.database(), object)?;
+        }
+        self.gate.call(py, |db| work(db, parameters.each_ref().map(|bytes| &**bytes))).map(Status)
+    }
+
+    fn item(&self, name: &str) -> PyResult<&Item> {
+        let item = self.gate.database().catalog().item_named(name);
+        item.ok_or_else(|| plain("UnknownNameError", format!("there is no item {name:?}")))
+    }
+}
+
+#[pymethods]
+impl Open {
+    #[getter]
+    fn id(&self) -> i16 {
+        self.gate.database().id()
+    }
+
+    #[getter]
+    fn name(&self) -> &str {
+        self.gate.database().name()
+    }
+
+    #[getter]
+    fn mode(&self) -> u8 {
+        self.gate.database().access_mode().number()
+    }
+
+    #[getter]
+    fn user_class(&self) -> u8 {
+        self.gate.database().class().get()
+    }
+
+    #[getter]
+    fn is_big_endian(&self) -> bool {
+        self.gate.database().byte_order() == ByteOrder::Big
+    }
+
+    fn catalog_json(&self) -> PyResult<String> {
+        let json = serde_json::to_string(self.gate.database().catalog());
+        json.map_err(|error| plain("StorageError", error))
+    }
+
+    fn item_size(&self, item: &str) -> PyResult<usize> {
+        Ok(self.item(item)?.format.size())
+    }
+
+    fn set(&self, py: Python<'_>, name: &str) -> PyResult<Set> {
+        Set::new(py, self.gate.database().set(name).or_raise()?, &[], &self.gate)
+    }
+
+    fn set_names(&self) -> Vec<String> {
+        self.gate.database().sets().iter().map(|set| set.plan().set_name().into()).collect()
+    }
+
+    /// A value as an item's bytes, in the open's byte order.
+    fn pack(&self, item: &str, value: &Object<'_>) -> PyResult<Vec<u8>> {
+        let Item { format, .. } = self.item(item)?;
+        let mut bytes = vec![0; format.size()];
+        from_python(value, Some(format))
+            .and_then(|value| format.encode(&value, &mut bytes).map_err(|error| error.to_string()))
+            .map_err(|cause| plain("BadValueError", format!("item {item}: {cause}")))?;
+        format.reorder(&mut bytes, self.gate.database().byte_order());
+        Ok(bytes)
+    }
+
+    fn unpack<'py>(&self, py: Python<'py>, item: &str, bytes: &[u8]) -> PyResult<Object<'py>> {
+        let (Item { format, .. }, mut stored) = (self.item(item)?, bytes.to_vec());
+        format.reorder(&mut stored, self.gate.database().byte_order());
+        match format.decode(&stored) {
+            Ok(value) => to_python(py, &value),
+            Err(error) => Err(plain("MalformedError", format!("item {item}: {error}"))),
+        }
+    }
+
+    fn dbclose(&self, dset: &Object<'_>, mode: i16) -> PyResult<Status> {
+        self.call(dset.py(), [dset], |db, [dset]| db.dbclose(dset, mode))
+    }
+
+    fn dbfind(
+        &self,
+        dset: &Object<'_>,
+        mode: i16,
+        item: &Object<'_>,
+        argument: &Object<'_>,
+    ) -> PyResult<Status> {
+        self.call(dset.py(), [dset, item, argument], |db, [dset, item, argument]| {
+            db.dbfind(dset, mode, item, argument)
+        })
+    }
+
+    fn dbget<'py>(
+        &self,
+        dset: &Object<'py>,
+        mode: i16,
+        list: &Object<'_>,
+        argument: &Object<'_>,
+    ) -> Filled<'py> {
+        let mut buffer = Vec::new();
+        let status =
+            self.call(dset.py(), [dset, list, argument], |db, [dset, list, argument]| {
+                db.dbget(dset, mode, list, &mut buffer, argument)
+            })?;
+        Ok((status, PyBytes::new(dset.py(), &buffer)))
+    }
+
+    fn dbput(
+        &self,
+        dset: &Object<'_>,
+        mode: i16,
+        list: &Object<'_>,
+        buffer: &Object<'_>,
+    ) -> PyResult<Status> {
+        self.call(dset.py(), [dset, list, buffer], |db, [dset, list, buffer]| {
+            db.dbput(dset, mode, list, buffer)
+        })
+    }
+
+    fn dbupdate(
+        &self,
+        dset: &Object<'_>,
+        mode: i16,
+        list: &Object<'_>,
+        buffer: &Object<'_>,
+    ) -> PyResult<Status> {
+        self.call(dset.py(), [dset, list, buffer], |db, [dset, list, buffer]| {
+            db.dbupdate(dset, mode, list, buffer)
+        })
+    }
+
+    fn dbdelete(&self, dset: &Object<'_>, mode: i16) -> PyResult<Status> {
+        self.call(dset.py(), [dset], |db, [dset]| db.dbdelete(dset, mode))
+    }
+
+    fn dbinfo<'py>(&self, qualifier: &Object<'py>, mode: i16) -> Filled<'py> {
+        let (py, mut buffer) = (qualifier.py(), Vec::new());
+        let status = self.call(py, [qualifier], |db, [what]| db.dbinfo(what, mode, &mut buffer))?;
+        Ok((status, PyBytes::new(py, &buffer)))
+    }
+
+    fn dbcontrol(&self, qualifier: &Object<'_>, mode: i16) -> PyResult<Status> {
+        self.call(qualifier.py(), [qualifier], |db, [qualifier]| db.dbcontrol(qualifier, mode))
+    }
+
+    fn dblock(&self, qualifier: &Object<'_>, mode: i16) -> PyResult<Status> {
+        self.call(qualifier.py(), [qualifier], |db, [qualifier]| db.dblock(qualifier, mode))
+    }
+
+    fn dbunlock(&self, py: Python<'_>, mode: i16) -> PyResult<Status> {
+        self.call(py, [], |db, []| db.dbunlock(mode))
+    }
+
+    fn bracket(
+        &self,
+        py: Python<'_>,
+        name: &str,
+        text: &[u8],
+        mode: i16,
+        textlen: i16,
+    ) -> PyResult<Status> {
+        let status = self.gate.call(py, |db| bracket(db, name, text, mode, textlen))?;
+        status.map(Status).ok_or_else(|| no_such_call(name))
+    }
+}

@@ -1,0 +1,115 @@
+"""Creating and opening, the catalog, the command, and what the documents show."""
+
+import doctest
+import inspect
+import subprocess
+import sys
+
+import pytest
+
+import openturbo
+
+
+def run(*arguments):
+    return subprocess.run([sys.executable, *map(str, arguments)], capture_output=True, text=True)
+
+
+def test_a_schema_file_makes_a_database_with_its_settings(repository, home):
+    schema, folder = repository / "examples/depot.schema", home / "elsewhere"
+    folder.mkdir()
+    options = {"name": "copy", "home": folder, "flags": {"ciupdate": "on"}, "charset": "utf8"}
+    assert openturbo.create(schema, **options) == "COPY"
+    with pytest.raises(openturbo.DatabaseExistsError):
+        openturbo.create(schema, **options)
+    with openturbo.open("copy", mode=3, home=folder, grow=True) as db:
+        assert db["CUSTOMERS"].put(customer_no=1, city="Łódź")["CITY"] == "Łódź"
+        with pytest.raises(openturbo.OpenError, match="in use"):
+            openturbo.purge("COPY", home=folder)
+    openturbo.purge("COPY", home=folder)
+    with pytest.raises(openturbo.OpenError, match=r"no database COPY; tried .*elsewhere"):
+        openturbo.open("COPY", home=folder)
+
+
+def test_bad_requests_name_their_cause(fleet, home):
+    (home / "junk.schema").write_bytes(bytes(range(256)))
+    for attempt, kind, cause in [
+        (lambda: openturbo.create(text="BEGIN DATABASE A; ITEMS: N, Q2;"), ValueError, "<text>:1"),
+        (lambda: openturbo.create("junk.schema"), openturbo.SchemaError, "junk.schema"),
+        (lambda: openturbo.create("none.schema"), FileNotFoundError, "none.schema"),
+        (lambda: openturbo.create("BEGIN DATABASE A;"), TypeError, "text="),
+        (lambda: openturbo.open(fleet, gro=True), ValueError, 'no setting called "gro"'),
+        (lambda: openturbo.open(fleet, byte_order="odd"), ValueError, "byte_order"),
+        (lambda: openturbo.open(fleet, mode=9), openturbo.UsageError, "MODE"),
+    ]:
+        with pytest.raises(kind, match=cause):
+            attempt()
+
+
+def test_a_schema_warning_is_a_python_warning():
+    sets = "SETS: NAME: S, DETAIL; ENTRY: N; CAPACITY: 9;"
+    with pytest.warns(openturbo.SchemaWarning, match="'PASSWORDS:' NOT FOUND"):
+        assert openturbo.create(text=f"BEGIN DATABASE A; ITEMS: N, I2; {sets} END.") == "A"
+
+
+def test_a_closed_database_says_so(db):
+    services, cursor = db["SERVICES"], iter(db["SERVICES"])
+    next(cursor)
+    assert repr(db) == "<Database FLEET, mode 3, class 64>"
+    assert repr(services) == "<DataSet SERVICES of FLEET: PLATE, DAY, KM, NET-COST>"
+    assert repr(cursor) == "<Cursor over SERVICES of FLEET>"
+    db.close()
+    db.close()
+    assert (db.closed, repr(db)) == (True, "<Database FLEET, closed>")
+    for attempt in lambda: len(services), lambda: next(cursor):
+        with pytest.raises(openturbo.UsageError, match="has been closed"):
+            attempt()
+
+
+def test_the_catalog_holds_what_the_class_can_see(fleet):
+    whole = openturbo.open(fleet).catalog
+    assert [(path.master, path.sort, path.primary) for path in whole.sets["SERVICES"].paths] == [
+        ("VEHICLES", "DAY", False),
+        ("DAYS", None, True),
+    ]
+    assert whole.items["NET-COST"] == openturbo.Item("NET-COST", 9, "P", 1, 48, 24)
+    assert (whole.sets["DAYS"].kind, whole.sets["DAYS"].key) == ("automatic", "DAY")
+
+    db = openturbo.open(fleet, "Gate", 5)
+    assert (db.user_class, list(db)) == (5, ["VEHICLES", "BAYS", "SERVICES"])
+    assert ("bays" in db, "DAYS" in db, "PRICE" in db.catalog.items) == (True, False, False)
+    assert [path.master for path in db.catalog.paths] == ["VEHICLES"]
+    assert "PRICE" not in db["VEHICLES"].columns
+
+
+def test_everything_public_has_a_docstring():
+    for name in openturbo.__all__:
+        thing = getattr(openturbo, name)
+        assert thing.__doc__, name
+        for member, value in inspect.getmembers(thing) if inspect.isclass(thing) else []:
+            if not member.startswith("_") and (callable(value) or isinstance(value, property)):
+                assert value.__doc__, f"{name}.{member}"
+
+
+def test_the_command_is_in_the_package():
+    assert run("-m", "openturbo", "--version").stdout == f"openturbo {openturbo.__version__}\n"
+    failed = run("-m", "openturbo", "check", "none.schema")
+    assert (failed.returncode, "cannot read none.schema" in failed.stderr) == (1, True)
+
+
+def test_the_example_runs(repository):
+    result = run(repository / "examples/python/depot.py")
+    assert result.returncode == 0, result.stderr
+    assert result.stdout.startswith("Customer 1001 is Harbour Joinery of Aberdeen\n")
+    assert result.stdout.endswith("END OF CHAIN\n")
+
+
+def test_the_benchmark_runs_and_its_readers_agree(repository):
+    result = run(repository / "benches/python.py", "--rows=1000", "--rounds=1", "--json")
+    assert (result.returncode, result.stdout.count('"ratio"')) == (0, 2), result.stderr
+
+
+def test_the_snippets_of_the_manual(repository):
+    page = str(repository / "docs/python.md")
+    result = doctest.testfile(page, module_relative=False, optionflags=doctest.NORMALIZE_WHITESPACE)
+    assert result.attempted > 20
+    assert result.failed == 0

@@ -1,0 +1,260 @@
+"""Locks, transactions, threads, signals and other processes."""
+
+import gc
+import os
+import signal
+import subprocess
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+
+import pytest
+
+import openturbo
+
+pytestmark = pytest.mark.usefixtures("fleet")
+
+
+@contextmanager
+def another_thread_holds(*targets, writing=False):
+    held, done = threading.Event(), threading.Event()
+
+    def hold():
+        with openturbo.open("FLEET") as db, db.lock(*targets), db.transaction():
+            if writing:
+                db["BAYS"].put(no=1)
+            held.set()
+            done.wait()
+
+    with ThreadPoolExecutor(1) as pool:
+        holder = pool.submit(hold)
+        try:
+            assert held.wait(60)
+            yield done
+        finally:
+            done.set()
+        holder.result()
+
+
+@contextmanager
+def signalled(handler):
+    """Have SIGALRM arrive once the call in the block has had time to start waiting."""
+    before = signal.signal(signal.SIGALRM, handler)
+    signal.setitimer(signal.ITIMER_REAL, 0.3)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, before)
+
+
+def is_free(*targets):
+    with (
+        openturbo.open("FLEET") as db,
+        suppress(openturbo.LockedError),
+        db.lock(*targets, wait=False),
+    ):
+        return True
+    return False
+
+
+def test_a_change_needs_a_lock_and_the_error_says_so():
+    with openturbo.open("FLEET") as db:
+        with pytest.raises(openturbo.LockRequiredError, match="take a lock") as info:
+            db["BAYS"].put(no=1)
+        assert info.value.condition == -12
+        with db.lock(db["BAYS"]):
+            bay = db["BAYS"].put(no=1)
+        with db["BAYS"].lock("no", 5, operator="<="):
+            db["BAYS"].update(bay, km=1)
+            assert (is_free(("BAYS", "NO", "=", 5)), is_free(("BAYS", "NO", ">=", 6))) == (0, 1)
+        assert is_free()
+
+
+def test_an_inner_block_leaves_the_outer_locks():
+    with openturbo.open("FLEET") as db, db.lock("BAYS"):
+        with db.lock("BAYS", "VEHICLES"), db["BAYS"].lock("NO", 1):
+            assert not is_free("VEHICLES")
+        assert (is_free("BAYS"), is_free("VEHICLES")) == (False, True)
+
+
+def test_bad_lock_requests_lock_nothing():
+    with openturbo.open("FLEET") as db:
+        for target, options, kind in [
+            (("BAYS", "NO", "<", 1), {}, openturbo.BadValueError),
+            (("VEHICLES", "TYRES", "=", [1]), {}, openturbo.BadValueError),
+            ("NOWHERE", {}, openturbo.UnknownNameError),
+            (("BAYS", "NO"), {}, TypeError),
+            ("BAYS", {"timeout": -1}, ValueError),
+            ("BAYS", {"timeout": 1, "wait": False}, ValueError),
+        ]:
+            with pytest.raises(kind), db.lock("SERVICES", target, **options):
+                pytest.fail("it was granted")
+            assert is_free()
+
+
+def test_a_lock_fails_at_once_or_after_its_limit():
+    with openturbo.open("FLEET") as db, another_thread_holds("BAYS"):
+        with pytest.raises(openturbo.LockedError) as info, db.lock("BAYS", wait=False):
+            pass
+        assert info.value.condition == 22
+        with pytest.raises(TimeoutError) as info, db.lock("BAYS", timeout=0.05):
+            pass
+        assert info.value.condition == -7006
+
+
+def test_waiting_for_the_same_thread_is_an_error_and_no_hang():
+    first, second = openturbo.open("FLEET"), openturbo.open("FLEET")
+    with first.lock(), pytest.raises(openturbo.DeadlockError), second.lock():
+        pass
+
+
+def test_other_threads_run_while_a_lock_waits():
+    with openturbo.open("FLEET") as db, another_thread_holds() as done:
+        threading.Timer(0.1, done.set).start()
+        with db.lock():
+            assert done.is_set()
+
+
+def test_an_exception_undoes_the_transaction():
+    with openturbo.open("FLEET") as db:
+        with db.transaction(durable=True), db.lock():
+            db["BAYS"].put(no=1)
+        with suppress(ZeroDivisionError), db.lock(), db.transaction():
+            db["BAYS"].put(no=2)
+            db["BAYS"].put(no=1 // 0)
+        assert [bay["NO"] for bay in db["BAYS"]] == [1]
+        assert is_free()
+        with db.transaction(), pytest.raises(openturbo.UsageError, match="do not nest"):
+            db.transaction().__enter__()
+
+
+def test_a_transaction_spans_databases():
+    openturbo.create_sample()
+    with openturbo.open("FLEET", mode=3) as fleet, openturbo.open("DEPOT", mode=3) as depot:
+        for number in 1, 2:
+            with suppress(ZeroDivisionError), openturbo.transaction(fleet, depot):
+                fleet["BAYS"].put(no=number)
+                depot["CUSTOMERS"].put(customer_no=number, credit_limit=1 // (number - 1))
+        assert [number in fleet["BAYS"] for number in (1, 2)] == [False, True]
+        assert [number in depot["CUSTOMERS"] for number in (1, 2)] == [False, True]
+
+
+def test_threads_with_their_own_opens_lose_no_update():
+    with openturbo.open("FLEET", mode=3) as db:
+        db["BAYS"].put(no=1)
+
+    def count_up(_):
+        with openturbo.open("FLEET") as db:
+            for _ in range(25):
+                with db["BAYS"].lock("NO", 1), db.transaction():
+                    bay = db["BAYS"][1]
+                    db["BAYS"].update(bay, km=bay["KM"] + 1)
+
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(count_up, range(4)))
+    assert openturbo.open("FLEET")["BAYS"][1]["KM"] == 100
+
+
+def test_threads_may_share_an_open_and_an_iterator():
+    with openturbo.open("FLEET", mode=3) as db, ThreadPoolExecutor(4) as pool:
+        list(pool.map(lambda n: db["VEHICLES"].put(plate=str(n), seats=n), range(200)))
+        cursor = iter(db["VEHICLES"])
+        shares = pool.map(lambda _: [vehicle["SEATS"] for vehicle in cursor], range(4))
+        assert sorted(seats for share in shares for seats in share) == list(range(200))
+
+
+WAITER = """
+import signal, openturbo
+signal.signal(signal.SIGINT, signal.default_int_handler)
+db = openturbo.open("FLEET")
+try:
+    print("waiting", flush=True)
+    with db.lock():
+        print("granted")
+except KeyboardInterrupt:
+    print("interrupted", len(db["BAYS"]))
+"""
+
+
+def test_ctrl_c_interrupts_a_waiting_lock():
+    with (
+        another_thread_holds(),
+        subprocess.Popen([sys.executable, "-c", WAITER], stdout=subprocess.PIPE) as child,
+    ):
+        assert child.stdout.readline() == b"waiting\n"
+        with pytest.raises(subprocess.TimeoutExpired):
+            child.wait(0.3)
+        child.send_signal(signal.SIGINT)
+        assert child.stdout.read() == b"interrupted 0\n"
+
+
+@pytest.mark.parametrize(
+    "call",
+    [lambda db: db.dblock("BAYS", 3), lambda db: db["VEHICLES"].put(plate="A")],
+    ids=["dblock", "write behind a transaction"],
+)
+def test_a_signal_interrupts_any_wait(call):
+    with openturbo.open("FLEET") as db, db.lock("VEHICLES"):
+        with (
+            another_thread_holds("BAYS", writing=True),
+            pytest.raises(KeyboardInterrupt),
+            signalled(signal.default_int_handler),
+        ):
+            call(db)
+        assert (len(db["VEHICLES"]), len(db["BAYS"])) == (0, 1)
+
+
+def test_a_signal_interrupts_a_thread_that_waits_for_its_turn_on_a_shared_open():
+    def ask_for_ever():
+        while True:
+            len(db["BAYS"])
+
+    with openturbo.open("FLEET") as db, ThreadPoolExecutor(1) as pool, another_thread_holds():
+        pool.submit(db.dblock, "", 1)
+        with pytest.raises(KeyboardInterrupt), signalled(signal.default_int_handler):
+            ask_for_ever()
+
+
+def test_a_signal_handler_that_uses_the_waiting_open_gets_an_error():
+    with (
+        openturbo.open("FLEET") as db,
+        another_thread_holds(),
+        pytest.raises(openturbo.UsageError, match="signal handler"),
+        signalled(lambda *_: db.close()),
+    ):
+        db.dblock("", 1)
+
+
+def test_an_open_that_nothing_refers_to_is_closed():
+    gc.disable()
+    try:
+        db = openturbo.open("FLEET", mode=3)
+        db.dbxbegin()
+        record, cursor = db["BAYS"].put(no=1), iter(db["BAYS"])
+        assert db.catalog.name == "FLEET"
+        del db
+        with pytest.raises(openturbo.OpenError, match="mode 3"):
+            openturbo.open("FLEET")
+        assert next(cursor) == record
+        del cursor
+        assert len(openturbo.open("FLEET", mode=3)["BAYS"]) == 0
+    finally:
+        gc.enable()
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_a_forked_child_cannot_harm_its_parents_open():
+    with openturbo.open("FLEET") as db, db.lock(), db.transaction():
+        db["BAYS"].put(no=1)
+        if (child := os.fork()) == 0:
+            try:
+                len(db["BAYS"])
+            except openturbo.UsageError:
+                os._exit(7)
+            finally:
+                os._exit(1)
+        assert os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]) == 7
+        assert not is_free()
+    assert 1 in openturbo.open("FLEET")["BAYS"]

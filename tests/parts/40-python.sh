@@ -1,0 +1,18 @@
+# shellcheck shell=bash
+need_packages build-essential python3-venv
+
+# The package as the wheel has it, but from a debug build. tests/install/python.sh tries the wheel.
+cargo build --locked -p openturbo-python
+rm -rf "$TOOLS/python-package"
+mkdir -p "$TOOLS/python-package"
+cp -R bindings/python/openturbo "$TOOLS/python-package/"
+cp "$TOOLS/../debug/libopenturbo_python.so" "$TOOLS/python-package/openturbo/_native.abi3.so"
+
+need_python python -r bindings/python/tests/requirements.txt
+export RUFF_CACHE_DIR=$TOOLS/ruff-cache MYPY_CACHE_DIR=$TOOLS/mypy-cache
+ruff check .
+ruff format --check bindings/python examples/python benches/python.py
+mypy --strict bindings/python/openturbo examples/python benches/python.py
+export PYTHONPATH=$TOOLS/python-package
+python -m mypy.stubtest openturbo._native
+pytest -q -rs -p no:cacheprovider
