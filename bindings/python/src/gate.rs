@@ -26,6 +26,7 @@ pub(crate) struct Gate {
     database: Option<Database>,
     queue: Mutex<Queue>,
     freed: Condvar,
+    process: u32,
 }
 
 #[derive(Default)]
@@ -61,7 +62,8 @@ pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 impl Gate {
     pub fn new(database: Database) -> Arc<Self> {
         database.set_wait(&interruptible());
-        Arc::new(Self { database: Some(database), queue: Mutex::default(), freed: Condvar::new() })
+        let (queue, freed) = Default::default();
+        Arc::new(Self { database: Some(database), queue, freed, process: std::process::id() })
     }
 
     pub fn database(&self) -> &Database {
@@ -85,7 +87,8 @@ impl Gate {
     fn enter(&self) -> Option<Turn<'_>> {
         let own = thread::current().id();
         let mut queue = lock(&self.queue);
-        while queue.inside.is_some() {
+        // In a forked child the thread that was inside is gone, and the core refuses every call.
+        while queue.inside.is_some() && self.process == std::process::id() {
             if queue.inside == Some(own) {
                 return None;
             }

@@ -6,7 +6,7 @@ import signal
 import subprocess
 import sys
 import threading
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 
 import pytest
@@ -244,17 +244,39 @@ def test_an_open_that_nothing_refers_to_is_closed():
         gc.enable()
 
 
+def is_refused_in_a_forked_child(db):
+    if (child := os.fork()) == 0:
+        try:
+            len(db["BAYS"])
+        except openturbo.UsageError:
+            os._exit(7)
+        finally:
+            os._exit(1)
+    return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]) == 7
+
+
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
 def test_a_forked_child_cannot_harm_its_parents_open():
     with openturbo.open("FLEET") as db, db.lock(), db.transaction():
         db["BAYS"].put(no=1)
-        if (child := os.fork()) == 0:
-            try:
-                len(db["BAYS"])
-            except openturbo.UsageError:
-                os._exit(7)
-            finally:
-                os._exit(1)
-        assert os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]) == 7
+        assert is_refused_in_a_forked_child(db)
         assert not is_free()
     assert 1 in openturbo.open("FLEET")["BAYS"]
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_a_forked_child_does_not_wait_for_a_thread_that_it_lacks():
+    with openturbo.open("FLEET") as db, ThreadPoolExecutor(1) as pool, another_thread_holds():
+        assert not wait([pool.submit(db.dblock, "", 1)], timeout=0.2).done
+        assert is_refused_in_a_forked_child(db)
+
+
+def test_the_interpreter_can_exit_while_a_daemon_thread_waits():
+    program = (
+        "import openturbo, threading; db = openturbo.open('FLEET');"
+        "waiter = threading.Thread(target=db.dblock, args=('', 1), daemon=True);"
+        "waiter.start(); waiter.join(0.2); print(waiter.is_alive())"
+    )
+    with another_thread_holds():
+        result = subprocess.run([sys.executable, "-c", program], capture_output=True)
+    assert (result.returncode, result.stdout, result.stderr) == (0, b"True\n", b"")
