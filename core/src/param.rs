@@ -27,7 +27,8 @@ impl<T: AsRef<[u8]>> Param for T {
 
 /// A parameter that a call fills. A `Vec` takes the length of the result.
 pub trait Buffer {
-    /// Room for exactly `length` bytes, or `None` if there is not so much.
+    /// Room for exactly `length` bytes, or `None` if there is not so much. Asked again, it gives
+    /// the same bytes.
     fn room(&mut self, length: usize) -> Option<&mut [u8]>;
 
     /// Whether the caller passed no buffer at all.

@@ -16,6 +16,7 @@ const MOST_BYTES: u64 = 1 << 20;
 #[derive(Default)]
 pub(super) struct Section {
     pub store: Option<String>,
+    pub second_store: Option<String>,
     pub settings: Settings,
 }
 
@@ -85,7 +86,8 @@ fn parse_section(table: Table) -> Result<Section, String> {
     for (key, value) in table {
         match (key.as_str(), value) {
             ("store", Value::String(url)) => section.store = Some(url),
-            ("store", _) => return Err("store takes a URL in quotes".into()),
+            ("second_store", Value::String(url)) => section.second_store = Some(url),
+            ("store" | "second_store", _) => return Err(format!("{key} takes a URL in quotes")),
             ("real_items", Value::Table(items)) => {
                 for (item, value) in items {
                     set(&mut section.settings, &format!("real_items.{item}"), value)?;

@@ -19,6 +19,7 @@ pub(super) fn locate(folder: &Path, name: &BaseName) -> Result<Location, Error> 
         StoreUrl::parse(text, folder).map_err(|e| Error::configuration(format!("{source}: {e}")))
     };
 
+    let second = section.second_store.map(|text| parse(&text, &table)).transpose()?;
     let redirection =
         match std::env::var_os(&variable).filter(|value| !value.is_empty()) {
             Some(value) => Some(value.into_string().map_err(|_| {
@@ -26,6 +27,8 @@ pub(super) fn locate(folder: &Path, name: &BaseName) -> Result<Location, Error> 
             })?),
             None => None,
         };
+    // A program pointed at other data must not change the second store of the usual data.
+    let second = second.filter(|_| redirection.is_none());
     let (url, is_default, places) = match (redirection, section.store) {
         (Some(text), _) => {
             let source = format!("the variable {variable}");
@@ -38,5 +41,5 @@ pub(super) fn locate(folder: &Path, name: &BaseName) -> Result<Location, Error> 
             (StoreUrl::Sqlite(file), true, places)
         }
     };
-    Ok(Location { name: name.clone(), url, settings: section.settings, is_default, places })
+    Ok(Location { name: name.clone(), url, second, settings: section.settings, is_default, places })
 }

@@ -49,6 +49,8 @@ pub(crate) struct Location {
     /// The name that matched, which may lack the caller's group and account.
     pub name: BaseName,
     pub url: StoreUrl,
+    /// The second store of DUALMODE.
+    second: Option<StoreUrl>,
     /// Those in `openturbo.toml`.
     pub settings: Settings,
     /// Whether nothing redirects the name, so that a shorter one may be tried.
@@ -103,6 +105,7 @@ impl Home {
         let mut location = Location {
             name: name.clone(),
             url: StoreUrl::Memory(String::new()),
+            second: None,
             settings: Settings::default(),
             is_default: true,
             places: String::new(),
@@ -113,6 +116,7 @@ impl Home {
         }
         if let Some(text) = &self.store {
             location.url = StoreUrl::parse(text, Path::new(""))?;
+            location.second = None;
             location.is_default = true;
             location.places = format!("{name} in the store {}", location.url);
         }
@@ -153,6 +157,13 @@ impl std::fmt::Debug for Home {
 }
 
 impl Location {
+    /// Where the database's second store is, if it has one.
+    pub fn second(&self) -> Option<Self> {
+        let url = self.second.clone().filter(|second| *second != self.url)?;
+        let (name, settings, places) = (self.name.clone(), self.settings.clone(), url.to_string());
+        Some(Self { name, url, second: None, settings, is_default: false, places })
+    }
+
     /// Connects with `settings` laid over those of the location.
     pub fn connect(&self, settings: &Settings) -> Result<Box<dyn Store>, StoreError> {
         self.url.open(self.name.as_str(), connection_of(&settings.over(&self.settings)))

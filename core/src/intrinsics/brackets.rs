@@ -59,6 +59,10 @@ impl Database {
     }
 
     fn bracket(&self, bracket: Bracket) -> Status {
+        self.on_both(bracket.intrinsic, bracket.mode, |database| database.bracket_alone(bracket))
+    }
+
+    fn bracket_alone(&self, bracket: Bracket) -> Status {
         self.call(bracket.intrinsic, bracket.mode, |open| {
             if bracket.takes_list() {
                 let cause = "this mode takes a base ID list, not one base";
@@ -117,7 +121,9 @@ impl BaseList {
                     self.transaction_id = begun.unwrap_or(self.transaction_id);
                     Reply::Done
                 });
-                databases[0].status(intrinsic, mode, None, outcome)
+                let status = databases[0].status(intrinsic, mode, None, outcome);
+                bracket.repeat_on_twins(&databases, &status);
+                status
             }
             Err(failure) => failure.into_status(Call::unopened(intrinsic, mode)),
         }
@@ -166,6 +172,23 @@ type Members<'a, 'b> = &'a mut [(&'b Database, &'b mut Open)];
 impl Bracket {
     fn takes_list(self) -> bool {
         self.intrinsic.takes_base_list(self.mode)
+    }
+
+    /// In DUALMODE, the second stores have a transaction of their own.
+    fn repeat_on_twins(self, databases: &[Database], status: &Status) {
+        let Some(lead) = databases.iter().find(|database| database.twin().is_some()) else {
+            return;
+        };
+        let twins = databases.iter().filter_map(Database::twin);
+        let twins: Vec<_> = twins.map(|twin| twin.database.clone()).collect();
+        let Self { intrinsic, mode, .. } = self;
+        let _ = lead.on_both(intrinsic, mode, |database| match database.twin() {
+            Some(_) => status.clone(),
+            None => {
+                let outcome = self.run_on_all(&twins).map(|_| Reply::Done);
+                databases[0].status(intrinsic, mode, None, outcome)
+            }
+        });
     }
 
     fn run_on_all(self, databases: &[Database]) -> Outcome<Option<u32>> {

@@ -17,8 +17,13 @@ impl Database {
     #[must_use]
     pub fn dbclose(&self, dset: impl Param, mode: i16) -> Status {
         if mode != 1 {
-            return self.call(Intrinsic::Close, mode, |open| open.rewind(&dset, mode));
+            return self.call_both(Intrinsic::Close, mode, |open| open.rewind(&dset, mode));
         }
+        self.on_both(Intrinsic::Close, mode, Self::close)
+    }
+
+    fn close(&self) -> Status {
+        let mode = 1;
         let dispatch = self.trace();
         let _tracing = dispatch.as_ref().map(tracing::dispatcher::set_default);
         let open = lock(&self.0.open).take();
@@ -58,7 +63,7 @@ impl Open {
 /// unless they are being held back and the program never called DBCLOSE.
 fn close(open: Open, asked: bool) -> Outcome<Reply> {
     let work = AssertUnwindSafe(|| {
-        let Some(transaction) = open.transaction.as_ref().map(|m| m.transaction.clone()) else {
+        let Some(transaction) = open.current_transaction() else {
             drop(open);
             return Ok(Reply::Done);
         };
@@ -67,11 +72,7 @@ fn close(open: Open, asked: bool) -> Outcome<Reply> {
         let ended = transaction.end(ending);
         // Its locks go before the others are waited for: one of them may be waiting for those.
         drop(open);
-        for member in transaction.members() {
-            if let Some(other) = lock(&member.0.open).as_mut() {
-                other.leave(&transaction, ending);
-            }
-        }
+        transaction.dismiss(ending);
         ended?;
         Err(match transaction.kind {
             Kind::Static => Condition::TransactionInProgress.into(),
@@ -83,6 +84,7 @@ fn close(open: Open, asked: bool) -> Outcome<Reply> {
 
 impl Drop for Handle {
     fn drop(&mut self) {
+        self.twin = None;
         if let Some(open) = lock(&self.open).take() {
             drop(close(open, false));
         }

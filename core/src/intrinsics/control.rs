@@ -19,7 +19,12 @@ impl Database {
     /// DBCONTROL. Modes 13 and 14 change the database; every other mode affects this open alone.
     #[must_use]
     pub fn dbcontrol(&self, qualifier: impl Param, mode: i16) -> Status {
-        self.call(Intrinsic::Control, mode, |open| open.control(&qualifier, mode))
+        let work = |open: &mut Open| open.control(&qualifier, mode);
+        match mode {
+            // One trace is enough.
+            88 | 89 => self.call(Intrinsic::Control, mode, work),
+            _ => self.call_both(Intrinsic::Control, mode, work),
+        }
     }
 
     /// The bytes of its qualifier that HP's DBCONTROL sets to zero, for a binding that can write

@@ -5,6 +5,7 @@ use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
+use super::dual::Twin;
 use super::security::View;
 use super::slot::Slot;
 use super::state::Open;
@@ -32,6 +33,8 @@ pub(super) struct Handle {
     pub view: View,
     pub order: ByteOrder,
     pub open: Slot,
+    /// Present in DUALMODE.
+    pub twin: Option<Box<Twin>>,
 }
 
 /// What a call that succeeds puts in the status array.

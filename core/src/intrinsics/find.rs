@@ -49,7 +49,7 @@ impl Database {
         item: impl Param,
         argument: impl Param,
     ) -> Status {
-        self.call(Intrinsic::Find, mode, |open| open.find(&dset, mode, &item, &argument))
+        self.call_both(Intrinsic::Find, mode, |open| open.find(&dset, mode, &item, &argument))
     }
 }
 

@@ -66,7 +66,9 @@ impl Database {
         mut buffer: impl Buffer,
         argument: impl Param,
     ) -> Status {
-        self.call(Intrinsic::Get, mode, |open| open.get(&dset, mode, &list, &mut buffer, &argument))
+        self.call_both_into(Intrinsic::Get, mode, Some(&mut buffer), |open, buffer| {
+            open.get(&dset, mode, &list, buffer, &argument)
+        })
     }
 }
 

@@ -16,7 +16,7 @@ impl Database {
     /// whatever its array of descriptors says. The odd modes wait and the even ones do not.
     #[must_use]
     pub fn dblock(&self, qualifier: impl Param, mode: i16) -> Status {
-        self.call(Intrinsic::Lock, mode, |open| {
+        self.call_both(Intrinsic::Lock, mode, |open| {
             let call = open.read_lock_call(&qualifier, mode)?;
             open.lock(call, None)
         })
@@ -25,7 +25,7 @@ impl Database {
     /// DBLOCK with a wait of its own, in place of the open's. If it has no time limit,
     /// `wait_limit_ms` still applies. A call that gives up keeps none of the locks it asked for.
     pub fn dblock_with(&self, qualifier: impl Param, mode: i16, wait: &Wait) -> Status {
-        self.call(Intrinsic::Lock, mode, |open| {
+        self.call_both(Intrinsic::Lock, mode, |open| {
             let call = open.read_lock_call(&qualifier, mode)?;
             open.lock(call, Some(wait))
         })
@@ -38,6 +38,10 @@ impl Database {
     /// Opens that are to wait for each other on one thread each need an [`Owner`](crate::Owner).
     pub fn dblock_queued(&self, qualifier: impl Param, mode: i16) -> Poll<Status> {
         self.lock_step(mode, |open| {
+            if self.twin().is_some() {
+                let cause = "a queued DBLOCK cannot be made on two stores; turn DUALMODE off";
+                return Err(Failure::from(Condition::BadConfiguration).because(cause));
+            }
             let call = open.read_lock_call(&qualifier, mode)?;
             open.holder.request(call)
         })
@@ -53,6 +57,10 @@ impl Database {
     /// DBUNLOCK, which has only mode 1. Status element 2 gives the number of locks released.
     #[must_use]
     pub fn dbunlock(&self, mode: i16) -> Status {
+        self.on_both(Intrinsic::Unlock, mode, |database| database.unlock(mode))
+    }
+
+    fn unlock(&self, mode: i16) -> Status {
         self.call(Intrinsic::Unlock, mode, |open| {
             if mode != 1 {
                 return Err(Condition::BadMode.into());

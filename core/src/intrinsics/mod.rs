@@ -8,6 +8,7 @@ mod change;
 mod close;
 mod control;
 mod database;
+mod dual;
 mod engine;
 pub mod everyday;
 mod find;

@@ -18,7 +18,7 @@ impl Database {
         list: impl Param,
         buffer: impl Param,
     ) -> Status {
-        self.call(Intrinsic::Put, mode, |open| open.put(&dset, mode, &list, &buffer))
+        self.call_both(Intrinsic::Put, mode, |open| open.put(&dset, mode, &list, &buffer))
     }
 
     /// DBUPDATE mode 1: overwrites the listed items of the current record.
@@ -30,13 +30,13 @@ impl Database {
         list: impl Param,
         buffer: impl Param,
     ) -> Status {
-        self.call(Intrinsic::Update, mode, |open| open.update(&dset, mode, &list, &buffer))
+        self.call_both(Intrinsic::Update, mode, |open| open.update(&dset, mode, &list, &buffer))
     }
 
     /// DBDELETE mode 1: deletes the current record.
     #[must_use]
     pub fn dbdelete(&self, dset: impl Param, mode: i16) -> Status {
-        self.call(Intrinsic::Delete, mode, |open| open.delete(&dset, mode))
+        self.call_both(Intrinsic::Delete, mode, |open| open.delete(&dset, mode))
     }
 }
 

@@ -4,6 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex};
 
 use super::database::{Database, Handle, Reply, internal_error};
+use super::dual::{Log, Twin, twin_settings};
 use super::engine::Engine;
 use super::position::SetState;
 use super::registry::{self, Registration};
@@ -12,7 +13,7 @@ use super::slot::Slot;
 use super::state::{Open, Switches};
 use super::trace::Trace;
 use super::two_phase;
-use crate::home::{BaseName, Home, check_formats, connection_of};
+use crate::home::{BaseName, Home, Location, check_formats, connection_of};
 use crate::locks::{AccessMode, Holder, Owner, Wait};
 use crate::param::{Param, is_terminator};
 use crate::root::{CriticalUpdate, Root, Settings};
@@ -88,7 +89,7 @@ impl Home {
         let trace = Trace::from_env();
         let dispatch = trace.as_ref().ok().and_then(Trace::dispatch);
         let _tracing = dispatch.as_ref().map(tracing::dispatcher::set_default);
-        let attempt = AssertUnwindSafe(|| self.open(&name?, password, mode, options, trace?));
+        let attempt = AssertUnwindSafe(|| self.open(&name?, password, mode, options, trace?, None));
         match catch_unwind(attempt).unwrap_or_else(|panic| Err(internal_error(&*panic))) {
             Ok(database) => {
                 let reply = Ok(Reply::Count(database.class().get().into()));
@@ -101,6 +102,40 @@ impl Home {
         }
     }
 
+    /// The open's counterpart on the second store, if it has one and that can be opened.
+    fn open_twin(
+        &self,
+        name: &BaseName,
+        password: &dyn Param,
+        options: &OpenOptions,
+        first: &Open,
+        location: &Location,
+    ) -> Option<Box<Twin>> {
+        let second = location.second().filter(|_| !first.settings.uses_first_store_alone())?;
+        let (url, log) = (second.url.clone(), Log::new(self, location.name.as_str()));
+        let options = options.clone().settings(twin_settings(&first.settings));
+        let mode = first.view.mode.number().into();
+        let problem =
+            match self.open(name, password, mode, &options, Trace::default(), Some(second)) {
+                Ok(twin) if twin.catalog().items != first.view.catalog.items => {
+                    "its items differ".into()
+                }
+                Ok(twin) if twin.catalog().sets != first.view.catalog.sets => {
+                    "its sets differ".into()
+                }
+                Ok(twin) if twin.class() != first.view.class => {
+                    "the password gives another class".into()
+                }
+                Ok(database) => return Some(Box::new(Twin { database, url, log })),
+                Err(failure) => {
+                    failure.into_status(Call::unopened(Intrinsic::Open, mode)).to_string()
+                }
+            };
+        log.write(&format!("DBOPEN mode {mode} on {name}; going on without {url}: {problem}"));
+        None
+    }
+
+    /// With `second`, opens the twin that is kept there.
     fn open(
         &self,
         name: &BaseName,
@@ -108,13 +143,18 @@ impl Home {
         mode: i16,
         options: &OpenOptions,
         trace: Trace,
+        second: Option<Location>,
     ) -> Outcome<Database> {
         let mode = AccessMode::from_number(mode).ok_or(Condition::BadMode)?;
         if password.is_null() {
             return Err(Failure::missing("password"));
         }
-        let (location, mut store) = self.connect(name, &options.settings)?;
-        let registration = Registration::new(&store.venue())?;
+        let is_twin = second.is_some();
+        let (location, mut store) = match second {
+            Some(second) => second.connect(&options.settings).map(|store| (second, store))?,
+            None => self.connect(name, &options.settings)?,
+        };
+        let registration = Registration::new(&store.venue(), !is_twin)?;
         let holder = Holder::join(&store.venue(), mode, options.owner)?;
         if !store.exists()? {
             let message = format!("the database {name} has just been purged");
@@ -179,9 +219,12 @@ impl Home {
             holder,
             registration,
         };
+        let twin = self.open_twin(name, password, options, &open, &location);
         let (name, open) = (name.as_str().into(), Slot::new(open));
-        let database = Database(Arc::new(Handle { id, name, view, order, open }));
-        registry::publish(&database);
+        let database = Database(Arc::new(Handle { id, name, view, order, open, twin }));
+        if !is_twin {
+            registry::publish(&database);
+        }
         Ok(database)
     }
 }

@@ -27,6 +27,8 @@ static IS_TAKEN: [AtomicBool; ID_COUNT] = [const { AtomicBool::new(false) }; ID_
 
 struct Entry {
     venue: Venue,
+    /// A DUALMODE twin is not an open that the program made.
+    is_counted: bool,
     writes: Arc<AtomicU64>,
     handle: Weak<Handle>,
 }
@@ -40,13 +42,13 @@ pub(super) struct Registration {
 }
 
 impl Registration {
-    pub fn new(venue: &Venue) -> Outcome<Self> {
+    pub fn new(venue: &Venue, is_counted: bool) -> Outcome<Self> {
         let mut opens = lock(OPENS.get());
         let others = || opens.values().filter(|entry| entry.venue == *venue);
-        if opens.len() >= MOST_OPENS {
+        if is_counted && counted(&opens) >= MOST_OPENS {
             return Err(Condition::TooManyOpens.into());
         }
-        if others().count() >= MOST_OPENS_OF_ONE {
+        if is_counted && others().count() >= MOST_OPENS_OF_ONE {
             return Err(Condition::TooManyOpensOfDatabase.into());
         }
         let writes = others().next().map(|other| other.writes.clone()).unwrap_or_default();
@@ -55,7 +57,8 @@ impl Registration {
             .find(|&index| !IS_TAKEN[index].swap(true, Relaxed))
             .ok_or(Condition::TooManyOpens)?;
         let id = i16::from_be_bytes([(index / 128) as u8 + 1, index as u8 | 0x80]);
-        let entry = Entry { venue: venue.clone(), writes: writes.clone(), handle: Weak::new() };
+        let entry =
+            Entry { venue: venue.clone(), is_counted, writes: writes.clone(), handle: Weak::new() };
         opens.insert(id, entry);
         Ok(Self { id, index, writes })
     }
@@ -76,7 +79,11 @@ pub(super) fn publish(database: &Database) {
 }
 
 pub(super) fn count() -> usize {
-    lock(OPENS.get()).len()
+    counted(&lock(OPENS.get()))
+}
+
+fn counted(opens: &BTreeMap<i16, Entry>) -> usize {
+    opens.values().filter(|entry| entry.is_counted).count()
 }
 
 pub(super) fn find(id: i16) -> Option<Database> {

@@ -121,6 +121,15 @@ impl Transaction {
         self.handles.iter().filter_map(Weak::upgrade).map(Database).collect()
     }
 
+    /// Makes every member leave, once it has ended. The caller holds none of their opens.
+    pub fn dismiss(self: &Arc<Self>, ending: Ending) {
+        for member in self.members() {
+            if let Some(open) = lock(&member.0.open).as_mut() {
+                open.leave(self, ending);
+            }
+        }
+    }
+
     /// Whether it can only be undone.
     pub fn has_failed(&self) -> bool {
         self.failed.load(Ordering::Acquire)
@@ -176,6 +185,10 @@ impl Membership {
 }
 
 impl Open {
+    pub(super) fn current_transaction(&self) -> Option<Arc<Transaction>> {
+        self.transaction.as_ref().map(|member| member.transaction.clone())
+    }
+
     pub(super) fn in_dynamic_transaction(&self) -> bool {
         self.transaction.as_ref().is_some_and(|member| member.transaction.kind == Kind::Dynamic)
     }

@@ -53,6 +53,8 @@ pub struct Settings {
     pub read_ahead_ms: Option<u32>,
     /// How long a call waits for a lock or for another writer. By default, as long as it takes.
     pub wait_limit_ms: Option<u32>,
+    /// IMAGEMODE: whether to leave the second store of DUALMODE alone. Off by default.
+    pub imagemode: Option<bool>,
     /// The character set of X and U items. It is fixed at creation.
     pub charset: Option<Charset>,
     /// The format of R items. It is fixed at creation.
@@ -67,6 +69,7 @@ impl Settings {
         match name {
             "profile" => self.profile = Some(choice(name, value)?),
             "grow" => self.grow = Some(switch(name, value)?),
+            "imagemode" => self.imagemode = Some(switch(name, value)?),
             "sync" => self.sync = Some(choice(name, value)?),
             "multiple_locks" => self.multiple_locks = Some(switch(name, value)?),
             "read_ahead_ms" => self.read_ahead_ms = Some(milliseconds(name, value)?),
@@ -80,7 +83,7 @@ impl Settings {
                 None => {
                     return Err(Error::configuration(format!(
                         "there is no setting called {name:?}; the settings are charset, grow, \
-                         multiple_locks, profile, read_ahead_ms, real, real_items, sync and \
+                         imagemode, multiple_locks, profile, read_ahead_ms, real, real_items, sync and \
                          wait_limit_ms"
                     )));
                 }
@@ -95,6 +98,7 @@ impl Settings {
         Self {
             profile: self.profile.or(under.profile),
             grow: self.grow.or(under.grow),
+            imagemode: self.imagemode.or(under.imagemode),
             sync: self.sync.or(under.sync),
             multiple_locks: self.multiple_locks.or(under.multiple_locks),
             read_ahead_ms: self.read_ahead_ms.or(under.read_ahead_ms),
@@ -107,6 +111,10 @@ impl Settings {
 
     pub(crate) fn follows_openturbo(&self) -> bool {
         self.profile == Some(Profile::OpenTurbo)
+    }
+
+    pub(crate) fn uses_first_store_alone(&self) -> bool {
+        self.imagemode.unwrap_or(false)
     }
 
     pub(crate) fn grows(&self) -> bool {

@@ -2,6 +2,7 @@
 
 mod access_path;
 mod child;
+mod dual_mode;
 mod everyday;
 mod finding;
 #[cfg(feature = "sqlite")]

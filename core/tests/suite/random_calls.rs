@@ -6,6 +6,8 @@ use openturbo_core::{Database, Status};
 
 use crate::stores::Dice;
 
+type Bracket = fn(&Database, &'static str, i16, i16) -> Status;
+
 #[derive(Debug)]
 pub enum Call {
     Get { set: Vec<u8>, mode: i16, list: Vec<u8>, argument: Vec<u8> },
@@ -18,7 +20,7 @@ pub enum Call {
     Control { qualifier: Vec<u8>, mode: i16 },
     Lock { qualifier: Vec<u8>, mode: i16 },
     Unlock,
-    Bracket(fn(&Database, &'static str, i16, i16) -> Status, i16),
+    Bracket(Bracket, i16),
 }
 
 impl Call {
@@ -79,7 +81,7 @@ impl Caller<'_> {
             }
             37 => vec![self.lock(set, dset), Call::Delete { set: set.name.clone().into() }],
             _ => {
-                let calls: [fn(&Database, &'static str, i16, i16) -> Status; 8] = [
+                let calls: [Bracket; 8] = [
                     Database::dbxbegin,
                     Database::dbxbegin,
                     Database::dbxend,

@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::advice::{ErrorKind, advice};
 use crate::intrinsics::database::{Database, Reply};
+use crate::intrinsics::dual::{Side, is_repeatable};
 use crate::intrinsics::state::Open;
 use crate::param::{Name, Reference};
 use crate::schema::{Catalog, Set};
@@ -116,6 +117,35 @@ impl fmt::Display for Error {
 impl std::error::Error for Error {}
 
 impl Database {
+    /// As [`attempt`](Self::attempt), on both stores in DUALMODE. `data` gives what is compared.
+    pub(super) fn attempt_both<T>(
+        &self,
+        call: (Intrinsic, i16),
+        set: Option<&Set>,
+        mut work: impl FnMut(&mut Open) -> Outcome<T>,
+        data: impl Fn(&T) -> Vec<u8>,
+    ) -> Result<T> {
+        let first = self.attempt(call, set, &mut work);
+        let is_repeated = first.as_ref().err().is_none_or(|error| is_repeatable(error.status()));
+        if let Some(twin) = self.twin().filter(|_| is_repeated) {
+            let second = twin.database.attempt(call, set, &mut work);
+            let [ours, theirs] = [&first, &second].map(|result| match result {
+                Ok(value) => (self.done(call), data(value)),
+                Err(error) => (error.status().clone(), Vec::new()),
+            });
+            twin.log.compare(
+                || self.name_call(call.0, call.1, set.map(|set| set.name.clone())),
+                Side { status: &ours.0, data: &ours.1 },
+                Side { status: &theirs.0, data: &theirs.1 },
+            );
+        }
+        first
+    }
+
+    fn done(&self, (intrinsic, mode): (Intrinsic, i16)) -> Status {
+        self.status(intrinsic, mode, None, Ok(Reply::Done))
+    }
+
     /// Runs `work` as the intrinsic and mode that it stands for.
     pub(super) fn attempt<T>(
         &self,

@@ -26,6 +26,8 @@ pub enum LockTarget {
 pub struct Hold {
     database: Database,
     id: u64,
+    /// The same locks on the second store of DUALMODE.
+    second: Option<Box<Hold>>,
 }
 
 impl Database {
@@ -51,7 +53,12 @@ impl Database {
                 Err(failure) => open.holder.release(&taken).and(Err(failure.second(0))),
             }
         })?;
-        Ok(Hold { database: self.clone(), id })
+        let second = self.twin().and_then(|twin| {
+            let log =
+                |error: &Error| twin.log.write(&format!("DBLOCK on {}; {error}", self.name()));
+            twin.database.lock(targets, wait).inspect_err(log).ok().map(Box::new)
+        });
+        Ok(Hold { database: self.clone(), id, second })
     }
 
     fn lock_of(&self, target: &LockTarget, mode: LockMode) -> Result<Lock> {
@@ -76,6 +83,8 @@ impl Hold {
     /// Gives back the locks that no other request relies on. Once a transaction has changed data
     /// they must outlast it, so then they go when it ends.
     pub fn release(self) -> Result<()> {
+        // A failure there shows in the log at the next call.
+        let _ = self.second.map(|second| second.release());
         let slot = &mut *crate::mutex::lock(&self.database.0.open);
         // A closed database has no locks, and a failed transaction must not keep this from ending.
         let Some(open) = slot.as_mut() else {

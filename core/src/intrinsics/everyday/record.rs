@@ -25,6 +25,11 @@ impl Record {
         Self { plan: plan.clone(), number, entry }
     }
 
+    /// Its record number and then its bytes, for DUALMODE to compare.
+    pub(super) fn compared(&self) -> Vec<u8> {
+        [&self.number.to_be_bytes(), &*self.entry].concat()
+    }
+
     /// Its set's name and items.
     pub fn plan(&self) -> &Plan {
         &self.plan

@@ -8,6 +8,7 @@ use super::keys::KeySpan;
 use super::plan::{Column, Plan, find_named};
 use super::record::Record;
 use crate::intrinsics::database::Database;
+use crate::intrinsics::state::Open;
 use crate::mutex::lock;
 use crate::schema::Set;
 use crate::status::{Condition, Intrinsic, Outcome};
@@ -108,11 +109,16 @@ impl DataSet {
     fn read_one(
         &self,
         mode: i16,
-        fetch: impl FnOnce(&mut dyn Store, &Set, &mut Entries) -> Outcome<()>,
+        fetch: impl Fn(&mut dyn Store, &Set, &mut Entries) -> Outcome<()>,
     ) -> Result<Option<Record>> {
-        let mut found = Entries::default();
-        self.read((Intrinsic::Get, mode), |store, set| fetch(store, set, &mut found))?;
-        Ok(found.get(0).map(|(place, entry)| Record::new(&self.plan, place.record, entry)))
+        let set = self.definition();
+        let read = |open: &mut Open| {
+            let mut found = Entries::default();
+            fetch(&mut *lock(&open.engine).store, set, &mut found)?;
+            Ok(found.get(0).map(|(place, entry)| Record::new(&self.plan, place.record, entry)))
+        };
+        let compared = |found: &Option<Record>| found.iter().flat_map(Record::compared).collect();
+        self.database.attempt_both((Intrinsic::Get, mode), Some(set), read, compared)
     }
 
     /// A master's key item. DBGET takes a key even from a class that cannot read the item.

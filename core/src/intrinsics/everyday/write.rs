@@ -29,7 +29,7 @@ impl DataSet {
     /// Adds an entry. Text that is left out is blank, and numbers are zero.
     pub fn put(&self, values: &[(impl AsRef<str>, Value)], wait: Option<&Wait>) -> Result<Record> {
         let mut given = self.encode_all(values)?;
-        self.write(Intrinsic::Put, wait, |open, set| {
+        self.write(Intrinsic::Put, wait, Record::compared, |open, set| {
             open.check_mode_modifies()?;
             open.check_set_modifiable(set)?;
             let fields: Vec<_> = given.iter().map(|given| given.column.field).collect();
@@ -55,7 +55,7 @@ impl DataSet {
     ) -> Result<Record> {
         self.check_own(record)?;
         let mut given = self.encode_all(values)?;
-        let updated = self.write(Intrinsic::Update, wait, |open, set| {
+        let updated = self.write(Intrinsic::Update, wait, Record::compared, |open, set| {
             open.check_mode_updates()?;
             find_stored_forms(open, set, &mut given)?;
             let edit = |entry: &mut [u8]| {
@@ -76,11 +76,16 @@ impl DataSet {
     /// Deletes the entry that `record` was read from.
     pub fn delete(&self, record: &Record, wait: Option<&Wait>) -> Result<()> {
         self.check_own(record)?;
-        let deleted = self.write(Intrinsic::Delete, wait, |open, set| {
-            open.check_mode_modifies()?;
-            open.check_set_modifiable(set)?;
-            self.follow(open, record, |open, target| open.delete_entry(set, target).map(drop))
-        });
+        let deleted = self.write(
+            Intrinsic::Delete,
+            wait,
+            |()| Vec::new(),
+            |open, set| {
+                open.check_mode_modifies()?;
+                open.check_set_modifiable(set)?;
+                self.follow(open, record, |open, target| open.delete_entry(set, target).map(drop))
+            },
+        );
         deleted.map_err(|error| about(error, record))
     }
 
@@ -88,10 +93,11 @@ impl DataSet {
         &self,
         intrinsic: Intrinsic,
         wait: Option<&Wait>,
-        work: impl FnOnce(&mut Open, &Set) -> Outcome<T>,
+        compared: impl Fn(&T) -> Vec<u8>,
+        mut work: impl FnMut(&mut Open, &Set) -> Outcome<T>,
     ) -> Result<T> {
         let set = self.definition();
-        self.database.attempt((intrinsic, 1), Some(set), |open| {
+        let patiently = |open: &mut Open| {
             let wait = wait.map(|wait| wait.or_limit(open.settings.wait_limit()));
             let own = wait.map(|wait| std::mem::replace(&mut open.wait, wait));
             let outcome = work(open, set);
@@ -99,7 +105,8 @@ impl DataSet {
                 open.wait = own;
             }
             outcome
-        })
+        };
+        self.database.attempt_both((intrinsic, 1), Some(set), patiently, compared)
     }
 
     /// Makes a change to the entry of `record`, in whichever record that is by now.

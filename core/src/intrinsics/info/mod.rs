@@ -16,16 +16,20 @@ impl Database {
     /// halfwords put in `buffer`, which a failure leaves untouched.
     #[must_use]
     pub fn dbinfo(&self, qualifier: impl Param, mode: i16, mut buffer: impl Buffer) -> Status {
-        self.call(Intrinsic::Info, mode, |open| {
-            open.info(self.name(), &qualifier, mode, &mut buffer)
-        })
+        let work =
+            |open: &mut Open, buffer: &mut dyn Buffer| open.info(self, &qualifier, mode, buffer);
+        match mode {
+            // These describe the store, or give base IDs, so two stores never agree on them.
+            404 | 8001.. => self.call(Intrinsic::Info, mode, |open| work(open, &mut buffer)),
+            _ => self.call_both_into(Intrinsic::Info, mode, Some(&mut buffer), work),
+        }
     }
 }
 
 impl Open {
     fn info(
         &mut self,
-        name: &str,
+        database: &Database,
         qualifier: &dyn Param,
         mode: i16,
         buffer: &mut dyn Buffer,
@@ -35,8 +39,8 @@ impl Open {
             101..=104 | 201..=209 | 301 | 302 => {
                 self.describe_structure(qualifier, mode, answer)?
             }
-            8001.. => self.describe_openturbo(name, qualifier, mode, answer)?,
-            _ => self.describe_access_path(name, mode, answer)?,
+            8001.. => self.describe_openturbo(database, qualifier, mode, answer)?,
+            _ => self.describe_access_path(database.name(), mode, answer)?,
         }
         let bytes = answer.bytes();
         buffer.claim(bytes.len())?.copy_from_slice(bytes);

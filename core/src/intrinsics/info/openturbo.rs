@@ -2,6 +2,7 @@
 //! only; the others are ours.
 
 use super::Answer;
+use crate::intrinsics::database::Database;
 use crate::intrinsics::registry;
 use crate::intrinsics::state::Open;
 use crate::mutex::lock;
@@ -17,12 +18,14 @@ const CHUNK_BYTES: usize = 30_000;
 impl Open {
     pub(super) fn describe_openturbo(
         &mut self,
-        name: &str,
+        database: &Database,
         qualifier: &dyn Param,
         mode: i16,
         answer: &mut Answer,
     ) -> Outcome<()> {
-        let store = || lock(&self.engine).store.url().describe(name);
+        let store = || lock(&self.engine).store.url().describe(database.name());
+        let second = database.twin().map(|twin| &twin.url);
+        let second_store = || second.map(|url| url.describe(database.name())).unwrap_or_default();
         let cursors = || self.sets.iter().map(|set| set.ahead.size()).filter(|&size| size > 0);
         match mode {
             // The library is its own server.
@@ -37,8 +40,8 @@ impl Open {
             8009 => answer.counted(&lock(&self.engine).address.url),
             8010 => answer.text(self.root_version(), 4),
             8011 => answer.counted(&lock(&self.engine).home.config_file().unwrap_or_default()),
-            // Reserved words and messages are built in, and there is no second store.
-            8012 | 8013 | 8018..=8020 => answer.counted(""),
+            // Reserved words and messages are built in.
+            8012 | 8013 => answer.counted(""),
             8014 => {
                 // Waits do not poll. A time limit shows as so many pauses of so many milliseconds.
                 let limit = self.settings.wait_limit_ms;
@@ -51,7 +54,11 @@ impl Open {
                     || self.settings.follows_openturbo(),
             ),
             8016 => answer.halfword(self.view.mode.number() != 2 && !self.switches.output_deferred),
-            8017 | 8021 => answer.halfword(false),
+            8017 => answer.halfword(second.is_some()),
+            8018 => answer.counted(&second_store().host),
+            8019 => answer.counted(&second_store().service),
+            8020 => answer.counted(&second.map(ToString::to_string).unwrap_or_default()),
+            8021 => answer.halfword(self.settings.uses_first_store_alone()),
             8022 | 8023 => {
                 let qualifier = self.subject(qualifier);
                 let set = self.view.set(qualifier).ok_or(Condition::Inaccessible)?;
