@@ -31,4 +31,4 @@ pub use root::{Profile, Settings, SyncMode};
 pub use status::{Condition, Intrinsic, Status};
 #[cfg(feature = "inspect")]
 #[doc(hidden)]
-pub use store::sql::SqlLog;
+pub use store::sql::{SqlLog, SqlStatement};

@@ -1,5 +1,8 @@
 //! The caller that performs requests on the core itself.
 
+#[cfg(feature = "inspect")]
+mod queued;
+
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::error::Fallible;
@@ -8,7 +11,7 @@ use crate::param::Param;
 use crate::schema::Schema;
 use crate::status::{Intrinsic, Status};
 use crate::value::ByteOrder;
-use crate::{BaseList, CreateOptions, Database, Home, OpenOptions, Settings};
+use crate::{BaseList, CreateOptions, Database, Home, OpenOptions, Owner, Settings};
 
 const FLAGS: [&str; 7] =
     ["access", "btreemode1", "ciupdate", "hwmput", "oldinfolimits", "subsystems", "wildcard"];
@@ -37,6 +40,7 @@ pub struct HomeCaller {
     scratch_names: HashSet<String>,
     opens: HashMap<String, Database>,
     last: Option<Status>,
+    separate_owners: bool,
 }
 
 impl HomeCaller {
@@ -50,6 +54,7 @@ impl HomeCaller {
             scratch_names: HashSet::new(),
             opens: HashMap::new(),
             last: None,
+            separate_owners: false,
         }
     }
 
@@ -103,12 +108,16 @@ impl HomeCaller {
             }
             (_, None) => self.on_base_list(call, &mut reply)?,
         };
+        Ok(self.conclude(reply, status))
+    }
+
+    fn conclude(&mut self, mut reply: Reply, status: Status) -> Reply {
         let mut array = [UNTOUCHED; 20];
         status.write_to(&mut array, self.order);
         reply.status = Some(StatusArray::Bytes(array.to_vec().into()));
         reply.cause = status.cause().map(String::from);
         self.last = Some(status);
-        Ok(reply)
+        reply
     }
 
     fn open(&mut self, name: &str, call: &RawCall, reply: &mut Reply) -> Fallible<Status> {
@@ -117,6 +126,7 @@ impl HomeCaller {
         let home = if is_scratch { &self.scratch } else { &self.home };
         let options =
             OpenOptions::default().byte_order(self.order).settings(settings(&call.settings)?);
+        let options = if self.separate_owners { options.owner(Owner::new()) } else { options };
         Ok(match home.dbopen_base(&call.base[..], bytes(&call.password), call.mode, &options) {
             Ok((database, status)) => {
                 reply.base = Some(self.order.halfword_bytes(database.id()).to_vec().into());

@@ -1,5 +1,8 @@
 //! A script's run: the next request out, its reply in.
 
+#[cfg(feature = "inspect")]
+mod aside;
+
 use std::collections::{BTreeMap, HashMap, VecDeque};
 
 use super::answer::Answer;

@@ -1,5 +1,7 @@
 //! Locks from names and values, which nest.
 
+use std::task::Poll;
+
 use super::error::{Error, Result};
 use crate::intrinsics::database::Database;
 use crate::locks::{Lock, LockCall, LockMode, LockOperator, Wait};
@@ -53,12 +55,44 @@ impl Database {
                 Err(failure) => open.holder.release(&taken).and(Err(failure.second(0))),
             }
         })?;
+        Ok(self.hold(id, targets, wait))
+    }
+
+    fn hold(&self, id: u64, targets: &[LockTarget], wait: Option<&Wait>) -> Hold {
         let second = self.twin().and_then(|twin| {
             let log =
                 |error: &Error| twin.log.write(&format!("DBLOCK on {}; {error}", self.name()));
             twin.database.lock(targets, wait).inspect_err(log).ok().map(Box::new)
         });
-        Ok(Hold { database: self.clone(), id, second })
+        Hold { database: self.clone(), id, second }
+    }
+
+    /// As [`lock`](Self::lock), but it never blocks its thread. A request that has to wait stays in
+    /// the queue, and each further call with the same targets takes it as far as it can go.
+    pub fn lock_queued(&self, targets: &[LockTarget]) -> Result<Poll<Hold>> {
+        let mode = LockMode::of_descriptors(true);
+        let wanted = targets.iter().map(|target| self.lock_of(target, mode));
+        let wanted = wanted.collect::<Result<Vec<_>>>()?;
+        let cover = |held: &[Lock], lock| held.iter().find(|held| held.includes(lock)).cloned();
+        let id = self.attempt((Intrinsic::Lock, mode.number()), None, |open| {
+            open.refresh();
+            let applied = if open.holder.queued_mode().is_some() {
+                open.holder.poll()?
+            } else {
+                let lacked =
+                    wanted.iter().filter(|lock| cover(open.holder.locks(), lock).is_none());
+                let (locks, multiple) =
+                    (lacked.cloned().collect(), open.settings.allows_multiple_locks());
+                open.holder.request(LockCall { locks, mode, multiple })?
+            };
+            Ok(applied.map(|count| {
+                let held = open.holder.locks();
+                let (earlier, taken) = held.split_at(held.len() - count as usize);
+                open.holds
+                    .add(wanted.iter().filter_map(|lock| cover(earlier, lock)).collect(), taken)
+            }))
+        })?;
+        Ok(id.map(|id| self.hold(id, targets, None)))
     }
 
     fn lock_of(&self, target: &LockTarget, mode: LockMode) -> Result<Lock> {

@@ -69,11 +69,6 @@ impl Database {
         draw(&mut *lock(&open.engine).store, set, viewer, around).ok()
     }
 
-    /// Whether DBCLOSE mode 1 has yet to end this open.
-    pub fn is_still_open(&self) -> bool {
-        lock(&self.0.open).is_some()
-    }
-
     /// `static` or `dynamic`, while a transaction is in progress.
     pub fn transaction_kind(&self) -> Option<&'static str> {
         let kind = lock(&self.0.open).as_ref()?.transaction.as_ref()?.transaction.kind;

@@ -24,10 +24,11 @@ const MOST_STATEMENTS: usize = 300;
 
 /// Collects statements, from [`start`](Self::start) to [`finish`](Self::finish).
 #[derive(Clone, Default)]
-pub struct SqlLog(Arc<Mutex<Option<Vec<Statement>>>>);
+pub struct SqlLog(Arc<Mutex<Option<Vec<SqlStatement>>>>);
 
+/// One statement of one dialect.
 #[derive(Serialize)]
-struct Statement {
+pub struct SqlStatement {
     dialect: String,
     text: String,
     /// As SQL literals.
@@ -41,7 +42,7 @@ impl SqlLog {
     }
 
     /// Stops collecting, and gives the statements of every dialect in the order they were sent.
-    pub fn finish(&self) -> impl Serialize + use<> {
+    pub fn finish(&self) -> Vec<SqlStatement> {
         lock(&self.0).take().unwrap_or_default()
     }
 }
@@ -55,7 +56,7 @@ impl Scribe {
     fn write(&self, text: &str, binds: &[Cell<'_>]) -> StoreResult<()> {
         if let Some(log) = lock(&self.log.0).as_mut().filter(|log| log.len() < MOST_STATEMENTS) {
             let binds = binds.iter().map(literal).collect();
-            log.push(Statement { dialect: self.dialect.to_string(), text: text.into(), binds });
+            log.push(SqlStatement { dialect: self.dialect.to_string(), text: text.into(), binds });
         }
         Ok(())
     }

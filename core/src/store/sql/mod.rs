@@ -35,7 +35,7 @@ pub use dialect::{Dialect, UnknownDialect};
 #[cfg(feature = "inspect")]
 pub(crate) use echo::Echo;
 #[cfg(feature = "inspect")]
-pub use echo::SqlLog;
+pub use echo::{SqlLog, SqlStatement};
 pub(crate) use names::column_names;
 
 /// Stands, in the notes given to a script, for 32 hex digits that each run of the script makes anew.
