@@ -1,0 +1,156 @@
+// OpenTURBO on its memory store. The databases last as long as the page or the process.
+import init, * as native from "../generated/package/openturbo.js";
+import { Database } from "./database.js";
+import { checkInteger, checkText, guarded, OpenTurboError } from "./errors.js";
+import { type Bytes, bytesOf } from "./intrinsics.js";
+import { Status } from "./status.js";
+import { Lane } from "./waiting.js";
+
+export type { LockOptions, LockTarget } from "./database.js";
+export type { ErrorKind } from "./errors.js";
+export { BaseList, type Bytes, type Filled, type Reference } from "./intrinsics.js";
+export { DataSet, type OrderOptions, type RangeOptions, type ReadOptions } from "./set.js";
+export { recordNumber, type Value, type Values } from "./values.js";
+export type { WaitOptions } from "./waiting.js";
+export { Database, OpenTurboError, Status };
+
+/** Settings or flags by their names in `openturbo.toml`, such as `{ grow: true }`. */
+export type Settings = { readonly [name: string]: string | number | boolean };
+
+export interface CreateOptions {
+  /** The base name, if not the one in the schema. */
+  name?: string;
+  settings?: Settings;
+  /** DBUTIL's flags, such as `{ ciupdate: "on" }`. */
+  flags?: Settings;
+}
+
+export interface PathOptions {
+  /** Of the numbers in parameters and buffers: big by default, as on an HP 3000. */
+  byteOrder?: "big" | "little";
+  /** `wait_limit_ms` among them is the timeout of every wait that has none of its own. */
+  settings?: Settings;
+  /**
+   * Any object. Opens that share one belong to one task, so that a wait of one for another is a
+   * deadlock. By default each open stands alone.
+   */
+  owner?: object;
+}
+
+export interface OpenOptions extends PathOptions {
+  /** By default `;`, the creator's. */
+  password?: Bytes;
+  /** The access mode: 1 by default. */
+  mode?: number;
+}
+
+declare const process: { getBuiltinModule(name: string): { readFileSync(url: URL): BufferSource } };
+
+let loading: Promise<unknown> | undefined;
+
+/**
+ * Loads the WebAssembly module. The first call of any other function does so too, from
+ * `openturbo.wasm` beside this file; call this first to take it from another place.
+ */
+export async function load(source?: string | URL | BufferSource): Promise<void> {
+  const beside = () => {
+    const url = new URL("openturbo.wasm", import.meta.url);
+    return url.protocol === "file:" ? process.getBuiltinModule("node:fs").readFileSync(url) : url;
+  };
+  loading ??= init({ module_or_path: source ?? beside() }).catch((error: unknown) => {
+    loading = undefined;
+    throw error;
+  });
+  await loading;
+}
+
+const pairs = (settings: Settings = {}): string[] => Object.entries(settings).flat().map(String);
+
+/** Creates an empty database from the text of a schema, and gives its name. */
+export async function create(
+  schema: string,
+  { name, settings, flags }: CreateOptions = {},
+): Promise<string> {
+  await load();
+  const as = name === undefined ? name : checkText("a base name", name);
+  return guarded(() =>
+    native.create(checkText("a schema", schema), as, pairs(settings), pairs(flags)),
+  );
+}
+
+/** Creates DEPOT, the sample database, with its entries, and gives its name. */
+export async function createSample(): Promise<string> {
+  await load();
+  return guarded(native.createSample);
+}
+
+/** Removes a database that nobody has open. */
+export async function purge(name: string): Promise<void> {
+  await load();
+  guarded(() => native.purge(checkText("a base name", name)));
+}
+
+const owners = new WeakMap<object, native.Owner>();
+
+async function connect(
+  base: Bytes,
+  password: Bytes,
+  mode: number,
+  options: PathOptions,
+): Promise<{ status: Status; db: Database }> {
+  await load();
+  const { byteOrder = "big", settings, owner: task = {} } = options;
+  if (byteOrder !== "big" && byteOrder !== "little")
+    throw new RangeError("byteOrder is big or little");
+  const owner = owners.get(task) ?? new native.Owner();
+  owners.set(task, owner);
+  const name = typeof base === "string" ? base : undefined;
+  const isLittle = byteOrder === "little";
+  const opened = guarded(
+    () =>
+      new native.Open(
+        name,
+        bytesOf(base),
+        bytesOf(password),
+        checkInteger("mode", mode),
+        isLittle,
+        pairs(settings),
+        owner,
+      ),
+  );
+  const limit = settings?.wait_limit_ms;
+  const lane = new Lane(limit === undefined ? {} : { timeout: Number(limit) });
+  return {
+    status: new Status(JSON.parse(opened.status())),
+    db: new Database(opened, lane, byteOrder),
+  };
+}
+
+/** Opens a database, or throws. */
+export async function open(
+  name: string,
+  { password = ";", mode = 1, ...options }: OpenOptions = {},
+): Promise<Database> {
+  return (await connect(name, password, mode, options)).db;
+}
+
+/** DBOPEN. `base` is a name, or HP's array. `db` is null unless the condition is 0. */
+export async function dbopen(
+  base: Bytes,
+  password: Bytes,
+  mode: number,
+  options: PathOptions = {},
+): Promise<{ status: Status; db: Database | null }> {
+  try {
+    return await connect(base, password, mode, options);
+  } catch (error) {
+    if (error instanceof OpenTurboError && error.status) return { status: error.status, db: null };
+    throw error;
+  }
+}
+
+/** DBERROR: the message for a status. */
+export const dberror = (status: Status): string => status.message;
+
+/** DBEXPLAIN's text. */
+export const dbexplain = (status: Status): string => status.explain();

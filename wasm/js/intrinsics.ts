@@ -1,0 +1,275 @@
+import { type Attempt, callOnList, type Open } from "../generated/package/openturbo.js";
+import { checkInteger, checkText, guarded } from "./errors.js";
+import { Status } from "./status.js";
+import { fromJson, toJson, type Value, type Values } from "./values.js";
+import { type Lane, type WaitOptions, wakeWaiters } from "./waiting.js";
+
+/** Text, or the bytes that a program would pass. */
+export type Bytes = string | Uint8Array;
+/** A set or an item: its name, its number, or the bytes that a program would pass. */
+export type Reference = Bytes | number;
+
+/** The result of DBGET and DBINFO. The buffer holds what the call put in it. */
+export interface Filled {
+  status: Status;
+  buffer: Uint8Array;
+}
+
+/** More than the longest entry, and than DBINFO's longest answer. */
+const ROOM = 8192;
+const NOTHING: Uint8Array = new Uint8Array();
+
+/** @internal */
+export function bytesOf(value: Bytes): Uint8Array {
+  return value instanceof Uint8Array
+    ? value
+    : new TextEncoder().encode(checkText("a parameter that is not bytes", value));
+}
+
+/** The calls that one open and a list of opens have in common. By default textlen counts bytes. */
+export abstract class Brackets {
+  /** @internal */
+  protected abstract bracket(
+    intrinsic: string,
+    text: Uint8Array,
+    mode: number | undefined,
+    textlen: number,
+  ): Promise<Status>;
+
+  async #call(
+    intrinsic: string,
+    text: Bytes = "",
+    mode?: number,
+    textlen?: number,
+  ): Promise<Status> {
+    const bytes = bytesOf(text);
+    return this.bracket(intrinsic, bytes, mode, checkInteger("textlen", textlen ?? -bytes.length));
+  }
+
+  dbbegin(text?: Bytes, mode?: number, textlen?: number): Promise<Status> {
+    return this.#call("DBBEGIN", text, mode, textlen);
+  }
+
+  dbend(text?: Bytes, mode?: number, textlen?: number): Promise<Status> {
+    return this.#call("DBEND", text, mode, textlen);
+  }
+
+  dbxbegin(text?: Bytes, mode?: number, textlen?: number): Promise<Status> {
+    return this.#call("DBXBEGIN", text, mode, textlen);
+  }
+
+  dbxend(text?: Bytes, mode?: number, textlen?: number): Promise<Status> {
+    return this.#call("DBXEND", text, mode, textlen);
+  }
+
+  dbxundo(text?: Bytes, mode?: number, textlen?: number): Promise<Status> {
+    return this.#call("DBXUNDO", text, mode, textlen);
+  }
+}
+
+/** The base ID list of a transaction over several opens. Its calls have mode 3 by default. */
+export class BaseList extends Brackets {
+  readonly #ids: Int16Array;
+  /** Set by the call that begins a transaction. */
+  transactionId: number;
+
+  constructor(opens: readonly (Intrinsics | number)[], transactionId = 0) {
+    super();
+    this.#ids = Int16Array.from(opens, (open) =>
+      typeof open === "number" ? checkInteger("a base ID", open) : open.baseId,
+    );
+    this.transactionId = transactionId;
+  }
+
+  /** @internal */
+  protected async bracket(
+    intrinsic: string,
+    text: Uint8Array,
+    mode = 3,
+    textlen: number,
+  ): Promise<Status> {
+    const [status, id] = JSON.parse(
+      callOnList(
+        intrinsic,
+        this.transactionId,
+        this.#ids,
+        text,
+        checkInteger("mode", mode),
+        textlen,
+      ),
+    );
+    this.transactionId = id;
+    wakeWaiters();
+    return new Status(status);
+  }
+}
+
+interface Call {
+  /** The list or the item. */
+  second?: Reference;
+  /** The buffer or the argument. A value is put in its item's form. */
+  third?: Uint8Array | { value: Value };
+  /** The textlen, or the room in the buffer. */
+  size?: number;
+  wait?: WaitOptions | undefined;
+}
+
+const argumentOf = (value: Value = NOTHING) => (value instanceof Uint8Array ? value : { value });
+
+/** HP's calls, less `base` and `status`. They report a condition in their status, and do not throw it. */
+export class Intrinsics extends Brackets {
+  /** @internal */
+  protected readonly native: Open;
+  /** @internal */
+  protected readonly lane: Lane;
+  /** The order of the bytes in every number inside a parameter or a buffer. */
+  readonly byteOrder: "big" | "little";
+
+  /** @internal */
+  constructor(native: Open, lane: Lane, byteOrder: "big" | "little") {
+    super();
+    this.native = native;
+    this.lane = lane;
+    this.byteOrder = byteOrder;
+  }
+
+  /** What DBOPEN puts in the first halfword of HP's base parameter. */
+  get baseId(): number {
+    return this.native.id();
+  }
+
+  /** A copy, since the call may be made after the caller has used its bytes again. */
+  #bytes(reference: Reference): Uint8Array {
+    if (typeof reference !== "number") return Uint8Array.from(bytesOf(reference));
+    const bytes = new Uint8Array(2);
+    new DataView(bytes.buffer).setInt16(
+      0,
+      checkInteger("a set or item number", reference),
+      this.byteOrder === "little",
+    );
+    return bytes;
+  }
+
+  #fill(
+    intrinsic: string,
+    subject: Reference,
+    mode: number,
+    { second = "", third = NOTHING, size = 0, wait }: Call,
+  ): Promise<Filled> {
+    const { native } = this;
+    const [first, next] = [this.#bytes(subject), this.#bytes(second)];
+    checkInteger("mode", mode);
+    const item = intrinsic === "DBFIND" ? next : NOTHING;
+    const last =
+      "value" in third
+        ? guarded(() => native.argument(first, mode, item, toJson(third.value)))
+        : this.#bytes(third);
+    const call = (attempt: Attempt) => {
+      const status = native.call(intrinsic, first, mode, next, last, size, attempt);
+      return status === undefined
+        ? status
+        : { status: new Status(JSON.parse(status)), buffer: native.buffer() };
+    };
+    return this.lane.run(call, wait);
+  }
+
+  async #call(
+    intrinsic: string,
+    subject: Reference,
+    mode: number,
+    call: Call = {},
+  ): Promise<Status> {
+    return (await this.#fill(intrinsic, subject, mode, call)).status;
+  }
+
+  /** @internal */
+  protected bracket(
+    intrinsic: string,
+    text: Uint8Array,
+    mode = 1,
+    textlen: number,
+  ): Promise<Status> {
+    return this.#call(intrinsic, text, mode, { size: textlen });
+  }
+
+  /** `argument` is a value of the item, an SQL condition in modes 80, 88 and 89, or bytes. */
+  dbfind(dset: Reference, mode: number, item: Reference, argument: Value): Promise<Status> {
+    return this.#call("DBFIND", dset, mode, { second: item, third: argumentOf(argument) });
+  }
+
+  /** `argument` is a key, a record number in mode 4, an SQL condition in mode 78, or bytes. */
+  async dbget(
+    dset: Reference,
+    mode: number,
+    list: Bytes = "@;",
+    argument?: Value,
+    room = ROOM,
+  ): Promise<Filled> {
+    return this.#fill("DBGET", dset, mode, {
+      second: list,
+      third: argumentOf(argument),
+      size: checkInteger("room", room, 0, 65535),
+    });
+  }
+
+  async dbput(
+    dset: Reference,
+    mode: number,
+    list: Bytes,
+    buffer: Bytes,
+    wait?: WaitOptions,
+  ): Promise<Status> {
+    return this.#call("DBPUT", dset, mode, { second: list, third: bytesOf(buffer), wait });
+  }
+
+  async dbupdate(
+    dset: Reference,
+    mode: number,
+    list: Bytes,
+    buffer: Bytes,
+    wait?: WaitOptions,
+  ): Promise<Status> {
+    return this.#call("DBUPDATE", dset, mode, { second: list, third: bytesOf(buffer), wait });
+  }
+
+  dbdelete(dset: Reference, mode = 1, wait?: WaitOptions): Promise<Status> {
+    return this.#call("DBDELETE", dset, mode, { wait });
+  }
+
+  async dbinfo(qualifier: Reference, mode: number, room = ROOM): Promise<Filled> {
+    return this.#fill("DBINFO", qualifier, mode, { size: checkInteger("room", room, 0, 65535) });
+  }
+
+  dbcontrol(qualifier: Reference, mode: number): Promise<Status> {
+    return this.#call("DBCONTROL", qualifier, mode);
+  }
+
+  /** In the modes that wait, the promise stays pending until the lock is granted. */
+  dblock(qualifier: Reference, mode: number, wait?: WaitOptions): Promise<Status> {
+    return this.#call("DBLOCK", qualifier, mode, { wait });
+  }
+
+  dbunlock(dset: Reference = "", mode = 1): Promise<Status> {
+    return this.#call("DBUNLOCK", dset, mode);
+  }
+
+  dbclose(dset: Reference = "", mode = 1): Promise<Status> {
+    return this.#call("DBCLOSE", dset, mode);
+  }
+
+  async dbmemo(text: Bytes = "", mode = 1, textlen = -bytesOf(text).length): Promise<Status> {
+    return this.bracket("DBMEMO", bytesOf(text), mode, checkInteger("textlen", textlen));
+  }
+
+  /** A buffer with these values, for a list that names the same items in the same order. */
+  pack(values: Values): Uint8Array {
+    return guarded(() => this.native.pack(Object.keys(values), toJson(...Object.values(values))));
+  }
+
+  /** The values in a buffer that holds these items. */
+  unpack(items: readonly string[], buffer: Uint8Array): Values {
+    const names = items.map((item) => checkText("an item's name", item));
+    const values = fromJson(guarded(() => this.native.unpack(names, bytesOf(buffer))));
+    return Object.fromEntries(values.map((value, index) => [names[index], value]));
+  }
+}

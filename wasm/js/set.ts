@@ -1,0 +1,159 @@
+import type { Cursor, SetHandle } from "../generated/package/openturbo.js";
+import { checkInteger, checkText, guarded } from "./errors.js";
+import { type Origin, originOf, toJson, toRecord, type Value, type Values } from "./values.js";
+import type { Lane, WaitOptions } from "./waiting.js";
+
+export interface ReadOptions {
+  /** From the last entry to the first. */
+  backward?: boolean;
+}
+
+export interface OrderOptions extends ReadOptions {
+  /** The search item of a detail to go by. A master goes by its key. */
+  item?: string;
+}
+
+export interface RangeOptions extends OrderOptions {
+  /** Which ends belong to the range: both, by default. */
+  inclusive?: "both" | "left" | "right" | "neither";
+}
+
+const ENDS = new Map([
+  ["both", [true, true]],
+  ["left", [true, false]],
+  ["right", [false, true]],
+  ["neither", [false, false]],
+]);
+
+const itemName = (item: string | undefined) =>
+  item === undefined ? item : checkText("an item's name", item);
+
+/**
+ * One set of an open database. Its loops keep their own places, and leave the intrinsics' current
+ * record alone. In an item's name letter case is ignored, and `_` may stand for `-`.
+ */
+export class DataSet {
+  readonly #native: SetHandle;
+  readonly #lane: Lane;
+  readonly name: string;
+
+  /** @internal */
+  constructor(native: SetHandle, lane: Lane) {
+    this.#native = native;
+    this.#lane = lane;
+    this.name = native.name();
+  }
+
+  /** The master entry with this key, or null. */
+  get(key: Value): Promise<Values | null> {
+    return this.#lane.run(() => toRecord(this.name, this.#native.get(toJson(key))));
+  }
+
+  /** The entry in this record, or null. */
+  at(number: number): Promise<Values | null> {
+    return this.#lane.run(() =>
+      toRecord(this.name, this.#native.at(checkInteger("a record number", number, 0, 2 ** 31 - 1))),
+    );
+  }
+
+  /** How many entries the set has, or one of its chains. */
+  count(...chain: [] | [item: string, value: Value]): Promise<number> {
+    return this.#lane.run(() => this.#native.count(itemName(chain[0]), toJson(...chain.slice(1))));
+  }
+
+  /** Every entry, in record order. */
+  serial(options?: ReadOptions): AsyncGenerator<Values> {
+    return this.#read(() => this.#native.serial(), options);
+  }
+
+  [Symbol.asyncIterator](): AsyncGenerator<Values> {
+    return this.serial();
+  }
+
+  /** The detail entries whose search item has this value, in chain order. */
+  chain(item: string, value: Value, options?: ReadOptions): AsyncGenerator<Values> {
+    return this.#read(
+      () => this.#native.chain(checkText("an item's name", item), toJson(value)),
+      options,
+    );
+  }
+
+  /** The entries whose key starts with some text, in key order. */
+  prefix(start: string | Uint8Array, options: OrderOptions = {}): AsyncGenerator<Values> {
+    return this.#read(() => this.#native.prefix(itemName(options.item), toJson(start)), options);
+  }
+
+  /** The entries whose key is from `low` to `high`, in key order. Null leaves an end open. */
+  range(low: Value | null, high: Value | null, options: RangeOptions = {}): AsyncGenerator<Values> {
+    const [hasLow, hasHigh] = ENDS.get(options.inclusive ?? "both") ?? [];
+    if (hasLow === undefined || hasHigh === undefined)
+      throw new RangeError(`inclusive is one of ${[...ENDS.keys()].join(", ")}`);
+    const end = (value: Value | null) => (value === null ? "[]" : toJson(value));
+    return this.#read(
+      () => this.#native.range(itemName(options.item), end(low), hasLow, end(high), hasHigh),
+      options,
+    );
+  }
+
+  /** The entries that meet a condition, in which each `?` stands for the next of `values`. */
+  where(
+    condition: string,
+    values: readonly Value[] = [],
+    options?: ReadOptions,
+  ): AsyncGenerator<Values> {
+    return this.#read(
+      () => this.#native.matching(checkText("a condition", condition), toJson(...values)),
+      options,
+    );
+  }
+
+  /** Adds an entry, and gives it. Text that is left out is blank, and numbers are zero. */
+  async put(values: Values, wait?: WaitOptions): Promise<Values> {
+    const [names, given] = [Object.keys(values), toJson(...Object.values(values))];
+    return this.#written(
+      await this.#lane.run((attempt) => this.#native.put(names, given, attempt), wait),
+    );
+  }
+
+  /** Changes some items of the entry that `record` was read from, and gives the result. */
+  async update(record: Values, values: Values, wait?: WaitOptions): Promise<Values> {
+    const { number, entry } = this.#origin(record);
+    const [names, given] = [Object.keys(values), toJson(...Object.values(values))];
+    return this.#written(
+      await this.#lane.run(
+        (attempt) => this.#native.update(number, entry, names, given, attempt),
+        wait,
+      ),
+    );
+  }
+
+  /** Deletes the entry that `record` was read from. */
+  async delete(record: Values, wait?: WaitOptions): Promise<void> {
+    const { number, entry } = this.#origin(record);
+    await this.#lane.run((attempt) => this.#native.delete(number, entry, attempt), wait);
+  }
+
+  #written(text: string): Values {
+    return toRecord(this.name, text) ?? {};
+  }
+
+  #origin(record: Values): Origin {
+    const origin = originOf(record);
+    if (origin.set !== this.name)
+      throw new TypeError(`the record is of ${origin.set}, not of ${this.name}`);
+    return origin;
+  }
+
+  async *#read(
+    start: () => Cursor,
+    { backward = false }: ReadOptions = {},
+  ): AsyncGenerator<Values> {
+    const cursor = guarded(() => (backward ? start().backward() : start()));
+    const next = () => this.#lane.run(() => toRecord(this.name, cursor.read()));
+    try {
+      for (let record = await next(); record; record = await next()) yield record;
+    } finally {
+      cursor.free();
+    }
+  }
+}
