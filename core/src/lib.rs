@@ -18,6 +18,7 @@ pub mod script;
 pub mod sql;
 mod status;
 mod store;
+pub mod utility;
 pub mod value;
 
 pub use error::{Error, ErrorKind};

@@ -4,6 +4,7 @@
 //! a method of the first that checks its parameters in HP's order and then works on the second.
 
 mod brackets;
+mod caretaker;
 mod change;
 mod close;
 mod control;
@@ -37,6 +38,7 @@ mod watch;
 mod write;
 
 pub use brackets::BaseList;
+pub(crate) use caretaker::Caretaker;
 pub use database::Database;
 pub use open::OpenOptions;
 pub(crate) use security::View;

@@ -56,6 +56,11 @@ impl Holder {
         Ok(Self { presence, locks: Vec::new(), pending: None })
     }
 
+    /// Comes to a database without an access mode, so that it is in nobody's way.
+    pub fn visit(venue: &Venue) -> Outcome<Self> {
+        Ok(Self { presence: Presence::new(venue, None)?, locks: Vec::new(), pending: None })
+    }
+
     /// Notes the calling thread. Every call starts with it.
     pub fn touch(&self) {
         self.presence.touch();

@@ -4,6 +4,7 @@
 //! format.
 
 mod flags;
+mod maintenance;
 mod passwords;
 mod settings;
 
@@ -11,6 +12,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use flags::{CriticalUpdate, Flags, Subsystems};
+pub(crate) use maintenance::MaintenanceWord;
 pub(crate) use passwords::Passwords;
 pub use settings::{Profile, Settings, SyncMode};
 

@@ -41,6 +41,12 @@ impl Passwords {
         classes.filter(|&class| class < UserClass::CREATOR).max().unwrap_or(UserClass::ANYONE)
     }
 
+    /// Whether any class has this password.
+    pub(super) fn has(&self, password: &[u8]) -> bool {
+        let hash = self.hash(password);
+        self.hashes.iter().any(|known| known.1 == hash)
+    }
+
     fn hash(&self, password: &[u8]) -> String {
         let rounds = self.rounds.clamp(1, MOST_ROUNDS);
         let hash = pbkdf2::pbkdf2_hmac_array::<Sha256, 32>(password, self.salt.as_bytes(), rounds);

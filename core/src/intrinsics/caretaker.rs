@@ -1,0 +1,59 @@
+//! What a utility has in place of an access path: a store, and a place among its writers.
+
+use super::engine::Engine;
+use super::registry::Registration;
+use super::two_phase;
+use crate::home::{BaseName, Home};
+use crate::locks::{Holder, Wait};
+use crate::root::{Root, Settings};
+use crate::status::Outcome;
+use crate::store::{Span, Store, StoreResult};
+
+pub(crate) struct Caretaker {
+    engine: Engine,
+    holder: Holder,
+    /// Through it, the opens of this process drop what they have fetched ahead.
+    _registration: Registration,
+}
+
+impl Caretaker {
+    /// Takes charge of a store, and finishes any interrupted commit that it took part in.
+    pub fn new(
+        store: Box<dyn Store>,
+        holder: Holder,
+        home: &Home,
+        name: &BaseName,
+        root: &Root,
+        _settings: &Settings,
+    ) -> Outcome<Self> {
+        let registration = Registration::new(&store.venue(), false)?;
+        let mut engine = Engine::new(store, home, name, root.identity.id.clone(), &registration);
+        two_phase::recover_at_open(&mut engine, &holder)?;
+        Ok(Self { engine, holder, _registration: registration })
+    }
+
+    pub fn store(&mut self) -> &mut dyn Store {
+        &mut *self.engine.store
+    }
+
+    pub fn holder(&self) -> &Holder {
+        &self.holder
+    }
+
+    /// Waits for the write turn, and begins a transaction.
+    pub fn begin(&mut self, span: Span, wait: &Wait) -> Outcome<()> {
+        self.holder.take_turn(wait)?;
+        two_phase::begin_settled(&mut self.engine, span).inspect_err(|_| drop(self.end(false)))
+    }
+
+    /// Ends the transaction, and lets the next writer in.
+    pub fn end(&mut self, keeps: bool) -> StoreResult<()> {
+        let ended = if keeps { self.engine.commit() } else { self.engine.rollback() };
+        self.holder.end_turn();
+        ended
+    }
+
+    pub fn into_parts(self) -> (Box<dyn Store>, Holder) {
+        (self.engine.store, self.holder)
+    }
+}

@@ -1,0 +1,10 @@
+//! Work on whole databases: what DBUTIL and its companions do on an HP 3000.
+//!
+//! Each utility is a method of [`Home`](crate::Home). It names its database as `BASE`, for the
+//! creator, or as `BASE/WORD`, for anyone who knows the maintenance word.
+
+mod progress;
+#[allow(dead_code)]
+mod session;
+
+pub use progress::Progress;

@@ -1,0 +1,17 @@
+//! How long work says how far it has got.
+
+/// Is told of a utility's progress. `()` ignores it.
+pub trait Progress {
+    /// A task such as "Copying ORDERS" begins, and the one before it is over. It has `total` steps,
+    /// if that is known.
+    fn begin(&mut self, task: &str, total: Option<u64>);
+
+    /// So many more steps of the task are done.
+    fn advance(&mut self, steps: u64);
+}
+
+impl Progress for () {
+    fn begin(&mut self, _task: &str, _total: Option<u64>) {}
+
+    fn advance(&mut self, _steps: u64) {}
+}

@@ -1,0 +1,144 @@
+//! The way in which every utility reaches a database.
+
+use std::sync::Arc;
+
+use crate::error::{Error, ErrorKind};
+use crate::home::{BaseName, Home, Location, connection_of};
+use crate::intrinsics::Caretaker;
+use crate::locks::{AccessMode, Holder, Wait};
+use crate::placement::Policy;
+use crate::root::{MaintenanceWord, Root, Settings};
+use crate::schema::Catalog;
+use crate::status::Condition;
+use crate::store::{Change, Span, Store, Venue};
+
+/// How a utility shares the database with programs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Use {
+    /// It has no access mode, so it keeps nobody out and nobody keeps it out. It changes no entry.
+    Visit,
+    /// As DBOPEN's mode 1: beside modes 1 and 5.
+    Shared,
+    /// As DBOPEN's mode 3: alone.
+    Exclusive,
+}
+
+/// One utility's hold on one database. User classes and the ACCESS flag do not bind it.
+pub(crate) struct Session {
+    pub location: Location,
+    pub catalog: Arc<Catalog>,
+    /// As it was when the session began.
+    pub root: Root,
+    /// Those of `openturbo.toml`, over those of the database.
+    pub settings: Settings,
+    caretaker: Caretaker,
+}
+
+/// Reads `BASE` or `BASE/WORD`.
+pub(crate) fn name_and_word(base: &str) -> Result<(BaseName, Option<&str>), Error> {
+    let is_name = |name: &str| name.trim_start().starts_with(|c: char| c.is_ascii_alphabetic());
+    Ok(match base.split_once('/').filter(|(name, _)| is_name(name)) {
+        Some((name, word)) => (BaseName::parse(name)?, Some(word)),
+        None => (BaseName::parse(base)?, None),
+    })
+}
+
+impl Session {
+    /// Reaches `BASE` or `BASE/WORD`, and finishes any commit that was interrupted there.
+    pub fn open(home: &Home, base: &str, usage: Use) -> Result<Self, Error> {
+        let (name, word) = name_and_word(base)?;
+        let location = home.locate(&name)?;
+        let mut store = location.connect_exactly()?;
+        admit(&mut *store, &name, word)?;
+        let holder = join(&store.venue(), &name, usage)?;
+        if !store.exists()? {
+            let message = format!("the database {name} has just been purged");
+            return Err(Error::new(ErrorKind::NotFound, message));
+        }
+        let root = Root::load(&mut *store)?;
+        let settings = location.settings.over(&root.settings);
+        if connection_of(&settings) != connection_of(&location.settings) {
+            store = location.connect(&settings)?;
+        }
+        let catalog = store.catalog().clone();
+        let caretaker = Caretaker::new(store, holder, home, &name, &root, &settings)?;
+        Ok(Self { location, catalog, root, settings, caretaker })
+    }
+
+    pub fn name(&self) -> &BaseName {
+        &self.location.name
+    }
+
+    /// The store, for reading.
+    pub fn store(&mut self) -> &mut dyn Store {
+        self.caretaker.store()
+    }
+
+    pub fn holder(&self) -> &Holder {
+        self.caretaker.holder()
+    }
+
+    /// Refuses anyone but the creator. `action` is a verb such as "restructure".
+    pub fn require_creator(&mut self, action: &str) -> Result<(), Error> {
+        let message = format!("only its creator may {action} {}", self.name());
+        self.store().is_creator().then_some(()).ok_or(Error::new(ErrorKind::Denied, message))
+    }
+
+    /// Where new entries go, as they would for a program.
+    pub fn policy(&self) -> Policy {
+        Policy { mark_first: self.root.flags.hwmput, grow: self.settings.grows(), dynamic: false }
+    }
+
+    /// Does `work` as one transaction, in the write turn, and puts it beyond a loss of power.
+    pub fn write<T, E: From<Error>>(
+        &mut self,
+        work: impl FnOnce(&mut dyn Store) -> Result<T, E>,
+    ) -> Result<T, E> {
+        let wait = Wait::default().or_limit(self.settings.wait_limit());
+        self.caretaker.begin(Span::Call, &wait).map_err(Error::from)?;
+        let outcome = work(self.store());
+        let ended = self.caretaker.end(outcome.is_ok());
+        let value = outcome?;
+        ended.and_then(|()| self.store().sync()).map_err(Error::from)?;
+        Ok(value)
+    }
+
+    /// Makes these changes, all or none.
+    pub fn apply(&mut self, changes: &[Change]) -> Result<(), Error> {
+        self.write(|store| Ok(changes.iter().try_for_each(|change| store.apply(change))?))
+    }
+
+    /// Ends the session, and leaves the caller its connection and its place among the users.
+    pub fn into_parts(self) -> (Box<dyn Store>, Holder) {
+        self.caretaker.into_parts()
+    }
+}
+
+/// Admits the creator, and anyone who gives the maintenance word.
+fn admit(store: &mut dyn Store, name: &BaseName, given: Option<&str>) -> Result<(), Error> {
+    if store.is_creator() {
+        return Ok(());
+    }
+    let problem = match (MaintenanceWord::load(store)?, given) {
+        (Some(word), Some(given)) if word.is(given) => return Ok(()),
+        (Some(_), Some(_)) => format!("that is not the maintenance word of {name}"),
+        (Some(_), None) => format!("you are not the creator of {name}; write {name}/WORD"),
+        (None, _) => format!("{name} has no maintenance word, so only its creator may do this"),
+    };
+    Err(Error::new(ErrorKind::Denied, problem))
+}
+
+fn join(venue: &Venue, name: &BaseName, usage: Use) -> Result<Holder, Error> {
+    let joined = match usage {
+        Use::Visit => Holder::visit(venue),
+        Use::Shared => Holder::join(venue, AccessMode::SharedModify, None),
+        Use::Exclusive => Holder::join(venue, AccessMode::ExclusiveModify, None),
+    };
+    joined.map_err(|failure| match failure.condition {
+        Condition::CannotOpen | Condition::UnobtainableMode => {
+            let cause = Error::from(failure);
+            Error::new(ErrorKind::InUse, format!("the database {name} is in use: {cause}"))
+        }
+        _ => failure.into(),
+    })
+}
