@@ -18,12 +18,18 @@ pub(super) struct Target<'a> {
     pub record: RecordNumber,
     /// Asked of what the record holds, within the write. Any other entry counts as no entry.
     pub is_meant: &'a dyn Fn(&[u8]) -> bool,
+    /// What the record probably holds, which saves a server round trips. It may be empty.
+    pub last_seen: &'a [u8],
 }
 
-impl Target<'_> {
+impl<'a> Target<'a> {
     /// HP's current record, which means whatever entry is there by now.
-    pub fn any_in(record: RecordNumber) -> Self {
-        Self { record, is_meant: &|_| true }
+    pub fn any_in(record: RecordNumber, last_seen: &'a [u8]) -> Self {
+        Self { record, is_meant: &|_| true, last_seen }
+    }
+
+    fn guess(&self, set: &Set) -> Option<&'a [u8]> {
+        Some(self.last_seen).filter(|entry| entry.len() == set.entry_size())
     }
 }
 
@@ -83,7 +89,9 @@ impl Open {
             Ok((old, new))
         };
         self.check_before_waiting(record, &check)?;
-        let intent = Intent::Update { set: set.number, record };
+        let mut edited = target.guess(set).unwrap_or_default().to_vec();
+        let guess = target.guess(set).inspect(|_| edit(&mut edited)).zip(Some(&edited[..]));
+        let intent = Intent::Update { set: set.number, record, guess };
         let new = self.write(Some(intent), |writer, holder| {
             let (old, new) = check(writer.store(), holder)?;
             if old != new {
@@ -109,7 +117,7 @@ impl Open {
             check_cover(&view, holder, set, &entry, Reach::Entry).map(|()| entry)
         };
         self.check_before_waiting(record, &check)?;
-        let intent = Intent::Delete { set: set.number, record };
+        let intent = Intent::Delete { set: set.number, record, guess: target.guess(set) };
         let promoted = self.write(Some(intent), |writer, holder| {
             let entry = check(writer.store(), holder)?;
             match set.is_master() {

@@ -140,7 +140,7 @@ impl Open {
         Ok(())
     }
 
-    fn store_flags(&mut self, change: impl FnOnce(&mut Flags)) -> Outcome<Flags> {
+    fn store_flags(&mut self, change: impl Fn(&mut Flags)) -> Outcome<Flags> {
         // DBXUNDO would take back what is stored, and not what this open has made of it.
         if self.in_dynamic_transaction() {
             return Err(Condition::ControlInTransaction.into());
@@ -169,7 +169,8 @@ impl Open {
     fn highest_record(&mut self, qualifier: &dyn Param) -> Outcome<u32> {
         let reference = self.subject(qualifier);
         let set = self.view.set(reference).ok_or(Condition::Inaccessible)?.number;
-        let store = &mut *lock(&self.engine).store;
+        let mut engine = lock(&self.engine);
+        let store = &mut *engine.showing(set)?;
         // A master's hash area has no high-water mark.
         let (last, mut found) =
             (Seek::Serial { after: None, direction: Direction::Backward }, Entries::default());

@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use super::registry::Registration;
 use crate::home::{BaseName, Home};
-use crate::store::{Change, Span, Store, StoreResult};
+use crate::placement::Postponed;
+use crate::store::{Change, Connect, Span, Store, StoreResult};
 
 /// Which database an engine holds, in a form that a recovery can find it by.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -21,6 +22,11 @@ pub(super) struct Engine {
     pub store: Box<dyn Store>,
     pub address: Address,
     pub home: Home,
+    pub connect: Connect,
+    /// What the transaction owes a server's automatic masters.
+    pub postponed: Postponed,
+    /// The keys of those that it has replayed for its own reads.
+    pub replayed: usize,
     /// Present while the store has a transaction.
     span: Option<Span>,
     /// The changes of a two-phase transaction, which may have to be made a second time.
@@ -34,15 +40,31 @@ impl Engine {
         home: &Home,
         name: &BaseName,
         id: String,
+        connect: Connect,
         registration: &Registration,
     ) -> Self {
         let address = Address { name: name.to_string(), url: store.url().to_string(), id };
         let (home, writes) = (home.clone(), registration.writes.clone());
-        Self { store, address, home, span: None, redo: Vec::new(), writes }
+        let (postponed, replayed) = Default::default();
+        Self {
+            store,
+            address,
+            home,
+            connect,
+            postponed,
+            replayed,
+            span: None,
+            redo: Vec::new(),
+            writes,
+        }
     }
 
     pub fn is_in_transaction(&self) -> bool {
         self.span.is_some()
+    }
+
+    pub fn span(&self) -> Option<Span> {
+        self.span
     }
 
     pub fn begin(&mut self, span: Span) -> StoreResult<()> {
@@ -80,7 +102,7 @@ impl Engine {
         if result.is_err() {
             let _ = self.store.rollback();
         }
-        self.redo = Vec::new();
+        (self.redo, self.postponed, self.replayed) = Default::default();
         self.writes.fetch_add(1, Ordering::Release);
         result
     }

@@ -111,13 +111,14 @@ impl Open {
         argument: &dyn Param,
     ) -> Outcome<(Pointers, Option<Walk>)> {
         let &Target { set, field, path, .. } = target;
-        let store = &mut *lock(&self.engine).store;
+        let engine = &mut *lock(&self.engine);
         let format = &set.fields[field].format;
         let master = path.map_or(set, |path| self.view.catalog.set(set.paths[path].master));
         let (is_indexed, wildcard) = (self.is_indexed(master.number), self.switches.wildcard);
 
         let keys = match search {
             Search::Condition(grammar) => {
+                let store = &mut *engine.showing(set.number)?;
                 let selected = select(store, &self.view, set, argument, grammar)?;
                 let ends = selected.ends().ok_or(Condition::NoEntry)?;
                 let (forward, backward) = if set.is_master() { (0, 0) } else { ends };
@@ -148,7 +149,8 @@ impl Open {
                         let key =
                             key_argument(&self.view, set, field, argument, self.order, space)?;
                         if let Some(path) = path.filter(|_| target.is_counted) {
-                            let head = store.head(Chain { set: set.number, path, key })?;
+                            let chain = Chain { set: set.number, path, key };
+                            let head = engine.postponed.head(&mut *engine.store, chain)?;
                             return Ok((pointers_of(&head.ok_or(Condition::NoEntry)?), None));
                         }
                         Keys::exactly(key)
@@ -156,7 +158,7 @@ impl Open {
                 }
             }
         };
-        let reported = target.summarise(store, master, &keys)?;
+        let reported = target.summarise(&mut *engine.showing(master.number)?, master, &keys)?;
         let walk = match path {
             Some(path) => Walk::Chains { keys, path, at: None },
             None => Walk::Master { keys, at: None },

@@ -5,7 +5,7 @@ use super::position::{Position, SetState};
 use super::read_ahead::Reader;
 use super::selection::select;
 use super::state::{Open, key_argument};
-use super::walk::Step;
+use super::walk::{Step, Walk};
 use crate::condition::Grammar;
 use crate::mutex::lock;
 use crate::param::{Buffer, Param};
@@ -92,7 +92,11 @@ impl Open {
         let read = Read::of(mode, set, position).ok_or(Condition::BadMode)?;
         list.take(list_param, view, set, order)?;
 
-        let store = &mut *lock(&self.engine).store;
+        let mut engine = lock(&self.engine);
+        let store = &mut *engine.showing(match (read, &position.walk) {
+            (Read::Chained(_), Some(Walk::Chains { path, .. })) => set.paths[*path].master,
+            _ => number,
+        })?;
         let mut reader = Reader { store, set, links, ahead, stamp, most_age };
         let mut step = None;
         let place = match read {

@@ -28,6 +28,7 @@ mod read_ahead;
 mod registry;
 mod security;
 mod selection;
+mod side_by_side;
 mod slot;
 mod state;
 mod trace;

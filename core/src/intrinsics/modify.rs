@@ -60,6 +60,7 @@ impl Open {
         let (place, count) = self.add_entry(set, &entry, path)?;
 
         let state = &mut self.sets[number.index()];
+        state.ahead.remember(&entry);
         if self.settings.follows_openturbo() {
             // A chained read goes on from where it was.
             state.position.record = place.record;
@@ -91,7 +92,9 @@ impl Open {
         let (list, record) = (state.list.clone(), state.position.record);
         let values = list.values(buffer)?;
         let edit = |entry: &mut [u8]| list.overwrite(set, entry, values, order);
-        self.update_entry(set, Target::any_in(record), &edit)?;
+        let last_seen = state.ahead.entry().to_vec();
+        let entry = self.update_entry(set, Target::any_in(record, &last_seen), &edit)?;
+        self.sets[number.index()].ahead.remember(&entry);
 
         // The saved pointers stay those of the old place, so a chained read keeps to its chain.
         Ok(Reply::Entry(list.halfwords(), self.sets[number.index()].position.reported))
@@ -102,7 +105,8 @@ impl Open {
         let view = self.view.clone();
         let set = view.catalog.set(number);
         let record = self.sets[number.index()].position.record;
-        let promoted = self.delete_entry(set, Target::any_in(record))?;
+        let last_seen = self.sets[number.index()].ahead.entry().to_vec();
+        let promoted = self.delete_entry(set, Target::any_in(record, &last_seen))?;
 
         let position = &mut self.sets[number.index()].position;
         if let Some(place) = promoted {

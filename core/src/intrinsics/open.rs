@@ -184,7 +184,14 @@ impl Home {
             return Err(Condition::Inaccessible.into());
         }
 
-        let mut engine = Engine::new(store, self, &location.name, identity.id, &registration);
+        let mut engine = Engine::new(
+            store,
+            self,
+            &location.name,
+            identity.id,
+            connection_of(&settings),
+            &registration,
+        );
         two_phase::recover_at_open(&mut engine, &holder)?;
 
         let switches = Switches {

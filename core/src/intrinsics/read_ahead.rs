@@ -47,6 +47,13 @@ impl ReadAhead {
         found.map_or(&[], |(_, entry)| entry)
     }
 
+    /// Makes an entry that has been written the one found last.
+    pub fn remember(&mut self, entry: &[u8]) {
+        self.single.reset(entry.len());
+        self.single.push(Place::default()).copy_from_slice(entry);
+        self.last_was_single = true;
+    }
+
     /// The bytes of entries in the batch.
     pub fn size(&self) -> usize {
         self.batch.get(0).map_or(0, |(_, entry)| entry.len() * self.batch.len())
@@ -124,9 +131,11 @@ impl Reader<'_> {
                     _ => ahead.used,
                 }
             }
-            _ => appetite.first,
+            _ if run.chained => appetite.first,
+            _ => appetite.first_serial,
         };
-        let size = size.min(appetite.most).min(MOST_BYTES / self.set.entry_size()).max(1);
+        let fitting = (MOST_BYTES / self.set.entry_size()).max(appetite.first_serial);
+        let size = size.min(appetite.most).min(fitting).max(1);
 
         (ahead.fetched, ahead.used) = (None, 0);
         self.store.fetch(self.set.number, seek, self.links, size, &mut ahead.batch)?;

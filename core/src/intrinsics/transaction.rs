@@ -13,7 +13,7 @@ use crate::fork::PerProcess;
 use crate::mutex::lock;
 use crate::schema::SetNumber;
 use crate::status::Outcome;
-use crate::store::{Change, Span};
+use crate::store::Span;
 
 /// The transactions in progress in this process, by ID.
 static IN_PROGRESS: PerProcess<Mutex<BTreeMap<u32, Weak<Transaction>>>> = PerProcess::new();
@@ -86,7 +86,8 @@ impl Transaction {
                 engines.len() - 1
             }));
         }
-        let span = if engines.len() > 1 { Span::TwoPhase } else { Span::Dynamic };
+        let stores = if holds_back { share_connections(&engines) } else { engines.len() };
+        let span = if stores > 1 { Span::TwoPhase } else { Span::Dynamic };
 
         let transaction = Arc::new(Self {
             id: BEGUN.fetch_add(1, Ordering::Relaxed) % i32::MAX as u32 + 1,
@@ -159,21 +160,46 @@ impl Transaction {
         let mut guards: Vec<_> = self.engines.iter().map(|engine| lock(engine)).collect();
         let engines = guards.iter_mut().map(|guard| &mut **guard);
         let engines: Vec<_> = engines.filter(|engine| engine.is_in_transaction()).collect();
-        match ending {
+        let ended = match ending {
             Ending::Commit => two_phase::commit(engines),
             Ending::Undo => {
-                Ok(engines.into_iter().map(Engine::rollback).fold(Ok(()), Result::and)?)
+                let undone = engines.into_iter().map(Engine::rollback).fold(Ok(()), Result::and);
+                undone.map_err(Into::into)
             }
+        };
+        if guards.len() > 1 {
+            let servers = guards.iter_mut().filter_map(|engine| engine.store.concurrent());
+            servers.for_each(|store| store.share(None));
+        }
+        ended
+    }
+}
+
+/// Has the databases with one server URL use one connection, and so one transaction of the server.
+/// Gives the number of transactions that are left.
+fn share_connections(engines: &[Arc<Mutex<Engine>>]) -> usize {
+    let (mut wires, mut sharers) = (Vec::new(), 0);
+    for engine in engines {
+        let mut engine = lock(engine);
+        let url = engine.store.url();
+        let Some(store) = engine.store.concurrent() else { continue };
+        match wires.iter().find(|(other, _)| *other == url) {
+            Some((_, wire)) => {
+                store.share(Some(Clone::clone(wire)));
+                sharers += 1;
+            }
+            None => wires.push((url, store.wire())),
         }
     }
+    engines.len() - sharers
 }
 
 impl Membership {
     /// Takes note of a modifying call that has succeeded.
-    pub fn record(&self, changes: &[Change]) {
+    pub fn record(&self, changed_sets: impl Iterator<Item = SetNumber>) {
         let mut work = lock(&self.transaction.work);
         work.has_modified = true;
-        for set in changes.iter().filter_map(Change::set) {
+        for set in changed_sets {
             work.changed_sets.insert((self.engine, set));
         }
     }

@@ -10,6 +10,12 @@
 //!
 //! Whoever holds a store's turn and finds a prepared note knows that the committer is gone, and
 //! settles it by asking the decider. No step shows anyone a change that is later taken back.
+//!
+//! A server has no turn, and its commit can be under way when the committer dies. So a server is the
+//! decider if there is one, and its note is added before step 1: whoever asks for it then waits
+//! until its transaction has ended either way. Any other server keeps its transaction open, with
+//! its locks, and commits the prepared note on a second connection. The changes are made again only
+//! if that transaction is lost, and no write succeeds from then until they have been.
 
 use std::path::Path;
 use std::time::Duration;
@@ -17,11 +23,14 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::engine::{Address, Engine};
+use super::side_by_side::Attempts;
 use crate::home::{BaseName, Home, connection_of};
 use crate::locks::Holder;
 use crate::root::{Root, Settings, from_note, to_note, unique_text};
 use crate::status::{Condition, Failure, Outcome};
-use crate::store::{Change, PREPARED_NOTE, Span, Store, StoreResult, StoreUrl, Venue};
+use crate::store::{
+    Change, PREPARED_NOTE, Span, Store, StoreError, StoreErrorKind, StoreResult, StoreUrl, Venue,
+};
 
 /// Followed by the transaction's name; the note lists the other stores.
 const DECIDED_NOTE: &str = "decided.";
@@ -38,36 +47,78 @@ pub(super) fn commit(engines: Vec<&mut Engine>) -> Outcome<()> {
     // A memory store cannot fail to commit, and does not outlive a crash.
     let (mut in_memory, mut durable): (Vec<_>, Vec<_>) =
         engines.into_iter().partition(|engine| matches!(engine.store.venue(), Venue::Process(_)));
-    let outcome = match durable.as_mut_slice() {
-        [] => Ok(()),
-        [only] => only.commit().map_err(Failure::from),
-        [decider, others @ ..] => commit_in_phases(decider, others),
-    };
+    // Servers first, and in an order that all committers agree on.
+    durable.sort_by_cached_key(|engine| match engine.store.venue() {
+        Venue::Server(venue) => Ok((venue.url.to_string(), venue)),
+        _ => Err(()),
+    });
+    let wires: Vec<_> = durable.iter_mut().map(|at| Some(at.store.concurrent()?.wire())).collect();
+    let (mut deciders, mut others) = (Vec::new(), Vec::new());
+    for (engine, wire) in durable.iter_mut().zip(&wires) {
+        let is_shared =
+            wire.as_ref().zip(wires[0].as_ref()).is_some_and(|(own, first)| own.is(first));
+        if is_shared || deciders.is_empty() { &mut deciders } else { &mut others }
+            .push(&mut **engine);
+    }
+
+    let outcome = deciders.iter_mut().try_for_each(|engine| engine.conclude()).and_then(|()| {
+        match others.is_empty() {
+            true => Ok(commit_all(&mut deciders)?),
+            false => commit_in_phases(&mut deciders, &mut others),
+        }
+    });
+    durable.iter_mut().for_each(|engine| _ = engine.rollback());
     let is_undone = outcome.as_ref().is_err_and(|failure| failure.condition != Condition::InDoubt);
-    for engine in in_memory.iter_mut().chain(&mut durable) {
+    for engine in &mut in_memory {
         if is_undone { engine.rollback() } else { engine.commit() }?;
     }
     outcome
 }
 
-fn commit_in_phases(decider: &mut Engine, others: &mut [&mut Engine]) -> Outcome<()> {
+/// Engines that share a connection, whose one transaction the last of them commits.
+fn commit_all(engines: &mut [&mut Engine]) -> StoreResult<()> {
+    engines.iter_mut().try_for_each(|engine| engine.commit())
+}
+
+fn commit_in_phases(deciders: &mut [&mut Engine], others: &mut [&mut Engine]) -> Outcome<()> {
     let transaction = unique_text();
     let decided = format!("{DECIDED_NOTE}{transaction}");
 
-    let decision = prepare_and_decide(decider, others, &transaction, &decided);
-    if let Err(error) = decision {
-        let _ = decider.rollback();
-        for other in others {
-            // A note that cannot be dropped now is dropped by the next writer.
-            let _ = other.rollback().and_then(|()| settle(&mut *other.store, &transaction, false));
+    let prepared = prepare(deciders[0], others, &transaction, &decided).map_err(|mut failure| {
+        // Whatever became of a prepared note, the transaction is not going to be committed.
+        if failure.condition == Condition::InDoubt {
+            failure.condition = Condition::StorageFailure;
         }
-        return Err(error.into());
+        failure
+    });
+    if let Err(failure) = prepared.and_then(|()| Ok(commit_all(deciders)?)) {
+        deciders.iter_mut().for_each(|engine| _ = engine.rollback());
+        others.iter_mut().for_each(|engine| _ = engine.rollback());
+        // If the decider's answer was lost, only the decider knows, and the notes must stay.
+        for other in others.iter_mut().filter(|_| failure.condition != Condition::InDoubt) {
+            // A note that cannot be dropped now is dropped by the next writer.
+            let _ = settle(&mut *other.store, &transaction, false);
+        }
+        return Err(failure);
     }
 
+    let decider = &mut *deciders[0];
     tracing::debug!(target: "openturbo::commit", transaction, "decided {}", decider.address.name);
     // The decision must be on disk before anything that follows from it is.
     let finished = decider.store.sync().and_then(|()| {
-        others.iter_mut().try_for_each(|other| settle(&mut *other.store, &transaction, true))
+        // A server still has its transaction. If that has been lost, its note is still there.
+        others.iter_mut().for_each(|other| _ = other.commit());
+        others.iter_mut().try_for_each(|other| {
+            settle(&mut *other.store, &transaction, true).or_else(|error| {
+                let mut store = other
+                    .store
+                    .concurrent()
+                    .map(drop)
+                    .ok_or(error)
+                    .and_then(|()| reconnect(other))?;
+                settle(&mut *store, &transaction, true)
+            })
+        })
     });
     finished.map_err(|error| {
         Failure::from(Condition::InDoubt).because(format!(
@@ -80,25 +131,47 @@ fn commit_in_phases(decider: &mut Engine, others: &mut [&mut Engine]) -> Outcome
     Ok(())
 }
 
-fn prepare_and_decide(
+fn prepare(
     decider: &mut Engine,
     others: &mut [&mut Engine],
     transaction: &str,
     decided: &str,
-) -> StoreResult<()> {
-    for other in others.iter_mut() {
+) -> Outcome<()> {
+    let addresses: Vec<_> = others.iter().map(|other| &other.address).collect();
+    decider.store.apply(&Change::Note { name: decided.into(), text: Some(to_note(&addresses)) })?;
+    decider.if_concurrent(|store| store.flush())?;
+    for other in others {
+        other.conclude()?;
         let note = to_note(&Prepared {
             transaction: transaction.into(),
             decider: decider.address.clone(),
             changes: other.redo().to_vec(),
         });
-        other.end(|store| store.prepare(&note))?;
+        if other.store.concurrent().is_some() {
+            let mut attempts = Attempts::new(other, false);
+            while let Err(error) = other.if_concurrent(|store| store.prepare_beside(&note)) {
+                attempts.survive(other, error.into())?;
+            }
+        } else {
+            other.end(|store| store.prepare(&note))?;
+        }
         other.store.sync()?;
         tracing::debug!(target: "openturbo::commit", transaction, "prepared {}", other.address.name);
     }
-    let addresses: Vec<_> = others.iter().map(|other| &other.address).collect();
-    decider.store.apply(&Change::Note { name: decided.into(), text: Some(to_note(&addresses)) })?;
-    decider.commit()
+    Ok(())
+}
+
+/// Another connection to an engine's database.
+fn reconnect(engine: &Engine) -> StoreResult<Box<dyn Store>> {
+    let store = engine.store.url().open(&engine.address.name, engine.connect)?;
+    let message = format!("the database {} has been replaced", engine.address.name);
+    let is_same = store.venue() == engine.store.venue();
+    is_same.then_some(store).ok_or_else(|| StoreError::new(StoreErrorKind::Missing, message))
+}
+
+/// Settles a server's prepared note, if it has one, without disturbing the engine's transaction.
+pub(super) fn settle_beside(engine: &Engine) -> Outcome<()> {
+    settle_by_decider(&engine.home, &mut *reconnect(engine)?)
 }
 
 /// Drops a store's prepared note, if it is still that of `transaction`, and makes its changes if
@@ -137,40 +210,48 @@ pub(super) fn begin_settled(engine: &mut Engine, span: Span) -> Outcome<()> {
     engine.begin(span)?;
     if engine.store.note(PREPARED_NOTE)?.is_some() {
         engine.rollback()?;
-        settle_by_decider(engine)?;
+        settle_by_decider(&engine.home, &mut *engine.store)?;
         engine.begin(span)?;
     }
     Ok(())
 }
 
-fn settle_by_decider(engine: &mut Engine) -> Outcome<()> {
-    let Some(Prepared { transaction, decider, .. }) = prepared_note(&mut *engine.store)? else {
+fn settle_by_decider(home: &Home, store: &mut dyn Store) -> Outcome<()> {
+    let Some(Prepared { transaction, decider, .. }) = prepared_note(store)? else {
         return Ok(());
     };
     let ask = |mut store: Box<dyn Store>| {
-        let note = store.note(&format!("{DECIDED_NOTE}{transaction}"));
-        note.and_then(|note| store.sync().map(|()| note.is_some())).map_err(|e| e.to_string())
+        let name = format!("{DECIDED_NOTE}{transaction}");
+        let is_decided = match store.concurrent() {
+            Some(server) => server.has_note_for_certain(&name),
+            None => store.note(&name).map(|note| note.is_some()),
+        };
+        is_decided.and_then(|found| store.sync().map(|()| found)).map_err(|e| e.to_string())
     };
-    let committed = reach(&engine.home, &decider).and_then(ask).map_err(|problem| {
+    let committed = reach(home, &decider).and_then(ask).map_err(|problem| {
         Failure::from(Condition::InDoubt).because(format!(
             "a transaction over several databases was interrupted, and only {} ({}) knows whether \
              it was committed: {problem}",
             decider.name, decider.url
         ))
     })?;
-    Ok(settle(&mut *engine.store, &transaction, committed)?)
+    Ok(settle(store, &transaction, committed)?)
 }
 
 /// Finishes any interrupted commit that the database took part in.
 pub(super) fn recover_at_open(engine: &mut Engine, holder: &Holder) -> Outcome<()> {
+    let has_turn = engine.store.concurrent().is_none();
+    if !has_turn {
+        settle_by_decider(&engine.home, &mut *engine.store)?;
+    }
     // Whoever has the turn while a prepared note stands is about to settle it. Queueing for the
     // turn could instead mean waiting behind somebody's long transaction.
     for _ in 0..5000 {
-        if engine.store.note(PREPARED_NOTE)?.is_none() {
+        if !has_turn || engine.store.note(PREPARED_NOTE)?.is_none() {
             break;
         }
         if holder.try_turn()? {
-            let settled = settle_by_decider(engine);
+            let settled = settle_by_decider(&engine.home, &mut *engine.store);
             holder.end_turn();
             settled?;
         } else {
@@ -179,7 +260,7 @@ pub(super) fn recover_at_open(engine: &mut Engine, holder: &Holder) -> Outcome<(
     }
 
     let decided = engine.store.notes(DECIDED_NOTE)?;
-    if !decided.is_empty() && holder.try_turn()? {
+    if !decided.is_empty() && (!has_turn || holder.try_turn()?) {
         for (name, text) in decided {
             // This database is whole as it is; the others can also settle for themselves.
             if let Err(problem) = finish(engine, &name, &text) {

@@ -105,7 +105,8 @@ impl Watches {
         intent: Intent<'_>,
     ) -> StoreResult<Vec<(usize, Spot)>> {
         let mut seats: Vec<(usize, Spot)> = Vec::new();
-        let (Intent::Update { set, record } | Intent::Delete { set, record }) = intent else {
+        let (Intent::Update { set, record, .. } | Intent::Delete { set, record, .. }) = intent
+        else {
             return Ok(seats);
         };
         for watch in self.live().filter(|watch| watch.set == set) {

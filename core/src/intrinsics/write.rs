@@ -1,22 +1,36 @@
 //! What surrounds every write: the write turn, and the store's transaction.
 
+use super::engine::Engine;
+use super::side_by_side::Attempts;
 use super::state::Open;
 use super::two_phase;
+use super::watch::Spot;
 use crate::locks::Holder;
 use crate::mutex::lock;
-use crate::placement::{Policy, Writer};
+use crate::placement::{Deeds, Policy, Writer};
 use crate::status::{Condition, Outcome};
-use crate::store::{Intent, Span};
+use crate::store::{Change, Intent, Span};
+
+/// What one attempt at a write has done, whether or not it succeeded.
+struct Made {
+    changes: Vec<Change>,
+    deeds: Deeds,
+    /// Where the entry was before, on each path that a cursor follows.
+    seats: Vec<(usize, Spot)>,
+}
 
 impl Open {
     /// Makes one call's changes, all or none. `work` must fail before its first change, if at all,
-    /// for any reason other than the store's.
+    /// for any reason other than the store's. On a server it may be run more than once.
     pub(super) fn write<T>(
         &mut self,
         intent: Option<Intent<'_>>,
-        work: impl FnOnce(&mut Writer<'_>, &Holder) -> Outcome<T>,
+        work: impl Fn(&mut Writer<'_>, &Holder) -> Outcome<T>,
     ) -> Outcome<T> {
         let held_back = self.transaction.as_ref().and_then(|member| member.transaction.span);
+        if lock(&self.engine).store.concurrent().is_some() {
+            return self.write_side_by_side(held_back, intent, work);
+        }
         let is_first = !lock(&self.engine).is_in_transaction();
         if is_first && !self.has_turn {
             self.holder.take_turn(&self.wait)?;
@@ -35,45 +49,95 @@ impl Open {
         is_first: bool,
         held_back: Option<Span>,
         intent: Option<Intent<'_>>,
-        work: impl FnOnce(&mut Writer<'_>, &Holder) -> Outcome<T>,
+        work: impl Fn(&mut Writer<'_>, &Holder) -> Outcome<T>,
     ) -> Outcome<T> {
+        let engine = &mut *lock(&self.engine);
+        if is_first {
+            two_phase::begin_settled(engine, held_back.unwrap_or(Span::Call))?;
+        }
+        let (outcome, made) = self.attempt_write(engine, false, intent, &work);
+        // Only the whole transaction can be rolled back, and an engine that has failed may have
+        // done so already.
+        if let (Err(failure), Some(member), false) = (&outcome, &self.transaction, is_first)
+            && (!made.changes.is_empty() || failure.condition == Condition::StorageFailure)
+        {
+            member.transaction.fail();
+        }
+        let value = outcome?;
+        self.keep_write(engine, held_back.is_some(), made).map(|()| value)
+    }
+
+    fn write_side_by_side<T>(
+        &mut self,
+        held_back: Option<Span>,
+        intent: Option<Intent<'_>>,
+        work: impl Fn(&mut Writer<'_>, &Holder) -> Outcome<T>,
+    ) -> Outcome<T> {
+        let (engine, is_step) = (&mut *lock(&self.engine), held_back.is_some());
+        if let Some(store) = engine.store.concurrent() {
+            store.watch(self.holder.watch(store.session(), &self.wait));
+        }
+        let mut attempts = Attempts::new(engine, !is_step);
+        loop {
+            if !engine.is_in_transaction() {
+                engine.begin(held_back.unwrap_or(Span::Call))?;
+            }
+            if is_step {
+                engine.if_concurrent(|store| store.begin_step())?;
+            }
+            let (outcome, made) = self.attempt_write(engine, is_step, intent, &work);
+            let failure = match outcome {
+                Ok(value) => match self.keep_write(engine, is_step, made) {
+                    Ok(()) => return Ok(value),
+                    Err(failure) => failure,
+                },
+                Err(failure) => failure,
+            };
+            if engine.take_back().is_err() {
+                self.transaction.iter().for_each(|member| member.transaction.fail());
+                return Err(failure);
+            }
+            attempts.survive(engine, failure)?;
+        }
+    }
+
+    fn attempt_write<T>(
+        &self,
+        engine: &mut Engine,
+        postpones: bool,
+        intent: Option<Intent<'_>>,
+        work: &impl Fn(&mut Writer<'_>, &Holder) -> Outcome<T>,
+    ) -> (Outcome<T>, Made) {
         let policy = Policy {
             mark_first: self.switches.mark_first,
             grow: self.settings.grows(),
             dynamic: self.in_dynamic_transaction(),
         };
-        let engine = &mut *lock(&self.engine);
-        if is_first {
-            two_phase::begin_settled(engine, held_back.unwrap_or(Span::Call))?;
-        }
+        let mut writer = Writer::new(&mut *engine.store, &self.view.catalog, policy)
+            .postponing(postpones.then_some(&engine.postponed));
         let mut seats = Vec::new();
         let expected = intent.map_or(Ok(()), |intent| {
-            engine.store.expect(intent)?;
-            self.watches.seats_before(&mut *engine.store, intent).map(|found| seats = found)
+            writer.expect(intent)?;
+            self.watches.seats_before(writer.store(), intent).map(|found| seats = found)
         });
-        let mut writer = Writer::new(&mut *engine.store, &self.view.catalog, policy);
         let outcome = expected.map_err(Into::into).and_then(|()| work(&mut writer, &self.holder));
-        let changes = writer.into_changes();
+        (outcome, Made { deeds: writer.take_deeds(), changes: writer.into_changes(), seats })
+    }
 
-        match (&outcome, &self.transaction) {
-            (Ok(_), Some(member)) => member.record(&changes),
-            // Only the whole transaction can be rolled back, and an engine that has failed may
-            // have done so already.
-            (Err(failure), Some(member)) if !is_first => {
-                if !changes.is_empty() || failure.condition == Condition::StorageFailure {
-                    member.transaction.fail();
-                }
-            }
-            _ => {}
+    /// Commits a write that has succeeded, or makes it part of the transaction.
+    fn keep_write(&self, engine: &mut Engine, is_held_back: bool, made: Made) -> Outcome<()> {
+        let Made { changes, deeds, seats } = made;
+        match is_held_back {
+            true => engine.if_concurrent(|store| store.keep_step())?,
+            false => engine.commit()?,
         }
-        let value = outcome?;
-        let news = self.watches.news_of(&self.view.catalog, &seats, &changes);
+        if let Some(member) = &self.transaction {
+            member.record(changes.iter().filter_map(Change::set).chain(deeds.changed_sets()));
+        }
+        self.watches.news_of(&self.view.catalog, &seats, &changes).tell(is_held_back);
+        engine.postponed.add(deeds);
         engine.changed(changes);
-        if held_back.is_none() {
-            engine.commit()?;
-        }
-        news.tell(held_back.is_some());
-        Ok(value)
+        Ok(())
     }
 
     /// Drops whatever this open has not committed, and lets the next writer in.
@@ -86,9 +150,11 @@ impl Open {
 
     /// Whether a write would have to wait for another open. If not, the write must follow.
     pub(super) fn write_would_wait(&mut self) -> Outcome<bool> {
-        if lock(&self.engine).is_in_transaction() {
+        let mut engine = lock(&self.engine);
+        if engine.is_in_transaction() || engine.store.concurrent().is_some() {
             return Ok(false);
         }
+        drop(engine);
         self.has_turn = self.holder.try_turn()?;
         Ok(!self.has_turn)
     }

@@ -15,7 +15,7 @@ use super::wait::Wait;
 use super::waiting::{self, Patience, Waiting};
 use crate::schema::Set;
 use crate::status::{Condition, Failure, Outcome};
-use crate::store::Venue;
+use crate::store::{Venue, Watch};
 
 /// One open's presence among the others. Dropping it frees all that it has.
 pub(crate) struct Holder {
@@ -90,6 +90,11 @@ impl Holder {
             self.presence.has_turn.store(true, Relaxed);
         }
         Ok(())
+    }
+
+    /// What looks after the waits of the writes that it makes through this session of a server.
+    pub fn watch(&self, session: u64, wait: &Wait) -> Arc<Watch> {
+        super::rows::watch(&self.presence, session, wait)
     }
 
     /// Takes the write turn if nobody else has it.

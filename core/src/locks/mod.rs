@@ -12,6 +12,7 @@ mod mode;
 mod presence;
 mod process;
 mod report;
+mod rows;
 mod table;
 #[cfg(test)]
 mod tests;

@@ -20,6 +20,8 @@ pub(super) struct Presence {
     pub venue: Venue,
     pub has_locks: AtomicBool,
     pub has_turn: AtomicBool,
+    /// The session of its server through which it wrote last, or 0.
+    pub session: AtomicU64,
     /// Whether a wait through another open may have left a stall on this one.
     stalled: AtomicBool,
     given_owner: Option<Owner>,
@@ -36,6 +38,7 @@ impl Presence {
             venue: venue.clone(),
             has_locks: false.into(),
             has_turn: false.into(),
+            session: 0.into(),
             stalled: false.into(),
             given_owner,
             owner: given_owner.unwrap_or_else(Owner::of_thread).0.into(),
@@ -107,11 +110,15 @@ impl Presence {
 
     /// The owner's other opens that hold something, in any database.
     pub fn siblings(&self) -> Vec<Arc<Self>> {
+        let mut others = self.of_same_owner();
+        others.retain(|other| other.has_locks.load(Relaxed) || other.has_turn.load(Relaxed));
+        others
+    }
+
+    /// The owner's other opens, in any database.
+    pub fn of_same_owner(&self) -> Vec<Arc<Self>> {
         let mut others = self.others();
-        others.retain(|other| {
-            other.owner.load(Relaxed) == self.owner.load(Relaxed)
-                && (other.has_locks.load(Relaxed) || other.has_turn.load(Relaxed))
-        });
+        others.retain(|other| other.owner.load(Relaxed) == self.owner.load(Relaxed));
         others
     }
 

@@ -1,5 +1,6 @@
 //! Adding, changing and deleting detail entries, with the automatic master entries they imply.
 
+use super::postponed::Deed;
 use super::sorted::{Gap, tail_of};
 use super::{MOST_ENTRIES, PathFault, Refusal, Writer};
 use crate::schema::{Set, SetKind, SetNumber};
@@ -30,8 +31,7 @@ impl Writer<'_> {
         entry: &[u8],
         current_path: usize,
     ) -> Result<(Place, u32), Refusal> {
-        let space = self.store.space(set.number)?;
-        let vacancy = self.detail_vacancy(set, &space)?;
+        let vacancy = self.detail_vacancy(set)?;
         let mut new_keys = Vec::new();
         let joinings = (0..set.paths.len())
             .map(|path| self.plan_joining(set, path, vacancy.record, entry, &mut new_keys))
@@ -103,7 +103,7 @@ impl Writer<'_> {
         let orphans = self.orphans(set, entry, None)?;
         // Undocumented, but what TurboIMAGE does: a detail that is emptied starts again at record
         // 1, except inside a dynamic transaction.
-        let starts_again = !self.policy.dynamic && self.store.space(set.number)?.entries == 1;
+        let starts_again = !self.policy.dynamic && self.store.entry_count(set.number)? == 1;
 
         self.apply(Change::Remove { set: set.number, record })?;
         if starts_again {
@@ -124,7 +124,14 @@ impl Writer<'_> {
     ) -> Result<Joining<'e>, Refusal> {
         let chain = chain_of(set, path, entry);
         let master = self.catalog.set(set.paths[path].master);
-        let head = match self.store.head(chain)? {
+        let head = match self.postponed.filter(|_| master.kind == SetKind::Automatic) {
+            Some(postponed) => {
+                self.deeds.0.push((master.number, chain.key.into(), Deed::Joined));
+                postponed.head(self.store, chain)?
+            }
+            None => self.store.head(chain)?,
+        };
+        let head = match head {
             Some(head) if head.count >= MOST_ENTRIES => {
                 return Err(Refusal::Path(path, PathFault::ChainFull));
             }
@@ -137,8 +144,7 @@ impl Writer<'_> {
                     new_keys.push((master.number, chain.key));
                 }
                 let wanted = new_keys.iter().filter(|(other, _)| *other == master.number).count();
-                let space = self.store.space(master.number)?;
-                if !self.has_room(master, &space, wanted as u32) {
+                if !self.has_room(master, wanted as u32)? {
                     return Err(Refusal::Path(path, PathFault::AutomaticMasterFull));
                 }
                 ChainHead::default()
@@ -176,6 +182,11 @@ impl Writer<'_> {
             if master.kind != SetKind::Automatic || stays || orphans.contains(&key) {
                 continue;
             }
+            match self.postponed {
+                Some(_) => self.deeds.0.push((key.0, key.1.into(), Deed::Left)),
+                // Two writers must not each leave the key to the other.
+                None => self.store.hold(key.0)?,
+            }
             let own_uses = keys(old).filter(|other| *other == key).count() as u64;
             if self.detail_count(master, key.1)? <= own_uses {
                 orphans.push(key);
@@ -186,13 +197,20 @@ impl Writer<'_> {
 
     fn add_automatic(&mut self, keys: &[AutomaticKey<'_>]) -> Result<(), Refusal> {
         for &(master, key) in keys {
-            self.add_master(self.catalog.set(master), key, key)?;
+            match self.postponed {
+                Some(_) => self.deeds.0.push((master, key.into(), Deed::Added)),
+                None => _ = self.add_master(self.catalog.set(master), key, key)?,
+            }
         }
         Ok(())
     }
 
     fn remove_automatic(&mut self, keys: &[AutomaticKey<'_>]) -> StoreResult<()> {
         for &(master, key) in keys {
+            if self.postponed.is_some() {
+                self.deeds.0.push((master, key.into(), Deed::Removed));
+                continue;
+            }
             // Looked up only now, as removing the key before it may have moved it.
             if let Some((place, _)) = self.entry(master, Seek::Key(key), None)? {
                 self.remove_master(self.catalog.set(master), place.record)?;

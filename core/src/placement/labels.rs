@@ -6,7 +6,7 @@
 
 use super::Writer;
 use super::sorted::Gap;
-use crate::store::{Chain, Change, Direction, Entries, Link, RecordNumber, Seek, StoreResult};
+use crate::store::{Chain, Change, Direction, Link, RecordNumber, StoreResult};
 
 /// The gap left at either end of a sorted chain.
 const SORTED_STEP: i128 = 1 << 28;
@@ -94,14 +94,13 @@ impl Writer<'_> {
         count: usize,
         except: RecordNumber,
     ) -> StoreResult<Vec<Link>> {
-        let (mut links, mut batch) = (Vec::new(), Entries::default());
+        let mut links = Vec::new();
         while links.len() < count {
-            let seek = Seek::Chain { path: chain.path, key: chain.key, after, direction };
-            self.store.fetch(chain.set, seek, None, (count - links.len()).min(1024), &mut batch)?;
-            let Some(last) = batch.places().last() else { break };
-            after = Some(last.link());
-            let found = batch.places().iter().filter(|place| place.record != except);
-            links.extend(found.map(|place| place.link()));
+            let batch =
+                self.store.links(chain, after, direction, (count - links.len()).min(1024))?;
+            let Some(&last) = batch.last() else { break };
+            after = Some(last);
+            links.extend(batch.into_iter().filter(|link| link.record != except));
         }
         Ok(links)
     }

@@ -8,11 +8,11 @@ impl Writer<'_> {
     /// Adds an entry to a manual master. Gives its place and the length of its synonym chain.
     pub fn put_master(&mut self, set: &Set, entry: &[u8]) -> Result<(Place, u32), Refusal> {
         let key = set.key_field().map_or(entry, |field| &entry[field.range()]);
+        self.store.hold(set.number)?;
         if self.entry(set.number, Seek::Key(key), None)?.is_some() {
             return Err(Refusal::DuplicateKey);
         }
-        let space = self.store.space(set.number)?;
-        if !self.has_room(set, &space, 1) {
+        if !self.has_room(set, 1)? {
             return Err(Refusal::SetFull);
         }
         self.add_master(set, key, entry)
@@ -26,13 +26,21 @@ impl Writer<'_> {
         entry: &[u8],
     ) -> Result<Option<Place>, Refusal> {
         let key = set.key_field().map_or(entry, |field| &entry[field.range()]);
+        self.store.hold(set.number)?;
         if self.detail_count(set, key)? > 0 {
             return Err(Refusal::ChainsNotEmpty);
         }
-        if !self.remove_master(set, record)? {
-            return Ok(None);
-        }
-        Ok(self.entry(set.number, Seek::Record(record), Some(0))?.map(|(place, _)| place))
+        let promoted = match self.store.role(set.number, record)? {
+            Some(Role::Primary { count: count @ 2.. }) => {
+                let forward = self.store.second_secondary(set.number, record)?;
+                let last = self.store.secondary(set.number, record, Direction::Backward)?;
+                let backward = last.filter(|_| forward != 0).map_or(0, |(last, _)| last);
+                Some(Place { record, backward, forward, synonyms: count - 1, label: 0 })
+            }
+            _ => None,
+        };
+        self.remove_master(set, record)?;
+        Ok(promoted)
     }
 
     /// The entries in all of a key's chains.
@@ -50,6 +58,7 @@ impl Writer<'_> {
         entry: &[u8],
     ) -> Result<(Place, u32), Refusal> {
         let (set, entry) = (master.number, entry.to_vec());
+        self.store.hold(set)?;
         let home = primary_address(master, key);
         let occupant = self.store.role(set, home)?;
 
@@ -75,12 +84,8 @@ impl Writer<'_> {
         Ok((Place { record: home, synonyms: 1, ..Place::default() }, 1))
     }
 
-    /// Empties a record, and tells whether a secondary has moved into it.
-    pub(super) fn remove_master(
-        &mut self,
-        master: &Set,
-        record: RecordNumber,
-    ) -> StoreResult<bool> {
+    /// Empties a record, into which a secondary may then move.
+    pub(super) fn remove_master(&mut self, master: &Set, record: RecordNumber) -> StoreResult<()> {
         let set = master.number;
         // The entry that will head the synonym chain: where it is now, its home, and the old count.
         let (heir, home, count) = match self.store.role(set, record)? {
@@ -93,11 +98,10 @@ impl Writer<'_> {
                 Some(Role::Primary { count: count @ 2.. }) => (home, home, count),
                 _ => return Err(self.damaged(set, "a secondary has no primary")),
             },
-            _ => return self.apply(Change::Remove { set, record }).map(|()| false),
+            _ => return self.apply(Change::Remove { set, record }),
         };
         self.apply(Change::Remove { set, record })?;
-        self.recount(master, heir, home, count - 1)?;
-        Ok(home == record)
+        self.recount(master, heir, home, count - 1)
     }
 
     fn recount(

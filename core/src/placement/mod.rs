@@ -8,13 +8,17 @@ mod address;
 mod detail;
 mod labels;
 mod master;
+mod postponed;
 mod sorted;
 mod space;
 
 pub(crate) use address::{TEXT_HASH, primary_address};
+pub(crate) use postponed::{Deeds, Postponed};
 
 use crate::schema::{Catalog, SetNumber};
-use crate::store::{Change, Entries, Place, Seek, Store, StoreError, StoreErrorKind, StoreResult};
+use crate::store::{
+    Change, Entries, Intent, Place, Rules, Seek, Store, StoreError, StoreErrorKind, StoreResult,
+};
 
 /// The most entries in a set or in a chain.
 const MOST_ENTRIES: u32 = i32::MAX as u32;
@@ -60,11 +64,37 @@ pub(crate) struct Writer<'a> {
     catalog: &'a Catalog,
     policy: Policy,
     changes: Vec<Change>,
+    /// Present while automatic masters are to be left alone.
+    postponed: Option<&'a Postponed>,
+    deeds: Deeds,
 }
 
 impl<'a> Writer<'a> {
     pub fn new(store: &'a mut dyn Store, catalog: &'a Catalog, policy: Policy) -> Self {
-        Self { store, catalog, policy, changes: Vec::new() }
+        Self {
+            store,
+            catalog,
+            policy,
+            changes: Vec::new(),
+            postponed: None,
+            deeds: Deeds::default(),
+        }
+    }
+
+    /// Has changes to automatic masters listed and not made, following those in `postponed`.
+    pub fn postponing(self, postponed: Option<&'a Postponed>) -> Self {
+        Self { postponed, ..self }
+    }
+
+    /// Tells a server which write comes next.
+    pub fn expect(&mut self, intent: Intent<'_>) -> StoreResult<()> {
+        let rules = Rules { primary_address, tail_of: sorted::tail_of };
+        self.store.concurrent().map_or(Ok(()), |store| store.expect(intent, rules))
+    }
+
+    /// What this call has postponed.
+    pub fn take_deeds(&mut self) -> Deeds {
+        std::mem::take(&mut self.deeds)
     }
 
     pub fn store(&mut self) -> &mut dyn Store {

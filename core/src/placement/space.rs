@@ -2,7 +2,7 @@
 
 use super::{MOST_ENTRIES, Refusal, Writer};
 use crate::schema::Set;
-use crate::store::{Change, RecordNumber, Space};
+use crate::store::{Change, RecordNumber, Space, StoreResult};
 
 /// A record to fill, and the capacity that the set must first expand to, if any.
 #[derive(Clone, Copy)]
@@ -19,13 +19,19 @@ impl Vacancy {
 
 impl Writer<'_> {
     /// Whether the set has room for `more` entries.
-    pub(super) fn has_room(&self, set: &Set, space: &Space, more: u32) -> bool {
-        let most = if self.policy.grow { MOST_ENTRIES } else { set.capacity.maximum };
-        most.saturating_sub(space.entries) >= more
+    pub(super) fn has_room(&mut self, set: &Set, more: u32) -> StoreResult<bool> {
+        let postponed = self.postponed.map_or(0, |postponed| postponed.added(set.number));
+        let entries = i64::from(self.store.entry_count(set.number)?) + postponed;
+        Ok(entries + i64::from(more) <= self.most(set).into())
     }
 
-    pub(super) fn detail_vacancy(&self, set: &Set, space: &Space) -> Result<Vacancy, Refusal> {
-        if !self.has_room(set, space, 1) {
+    fn most(&self, set: &Set) -> u32 {
+        if self.policy.grow { MOST_ENTRIES } else { set.capacity.maximum }
+    }
+
+    pub(super) fn detail_vacancy(&mut self, set: &Set) -> Result<Vacancy, Refusal> {
+        let space = &self.store.reserve(set.number, self.most(set))?;
+        if space.entries >= self.most(set) {
             return Err(Refusal::SetFull);
         }
         if self.policy.mark_first && space.high_water < space.capacity {
@@ -50,7 +56,7 @@ impl Writer<'_> {
             if let Some(near) = self.first_free(set, home + 1, reach.min(hashed))? {
                 return Ok(near);
             }
-            let space = self.store.space(set.number)?;
+            let space = self.store.reserve(set.number, set.capacity.maximum)?;
             if let Some(vacancy) = by_chain_or_mark(set, &space, set.capacity.maximum) {
                 return Ok(vacancy);
             }
@@ -60,7 +66,7 @@ impl Writer<'_> {
                 return Ok(vacancy);
             }
         }
-        let space = self.store.space(set.number)?;
+        let space = self.store.reserve(set.number, self.most(set))?;
         self.beyond_maximum(set, &space).ok_or(Refusal::SetFull)
     }
 

@@ -17,6 +17,8 @@ const SECURITY_VIOLATION: i16 = 93;
 #[derive(Clone, Debug)]
 pub(crate) struct Failure {
     pub condition: Condition,
+    /// Present if it is a store that has failed.
+    pub store_kind: Option<StoreErrorKind>,
     second: Option<i16>,
     third: Option<i16>,
     cause: Option<Arc<str>>,
@@ -79,7 +81,7 @@ impl Failure {
 
 impl From<Condition> for Failure {
     fn from(condition: Condition) -> Self {
-        Self { condition, second: None, third: None, cause: None }
+        Self { condition, store_kind: None, second: None, third: None, cause: None }
     }
 }
 
@@ -90,16 +92,17 @@ impl From<StoreError> for Failure {
             StoreErrorKind::Corrupt => Condition::Corrupt,
             StoreErrorKind::BadUrl => Condition::BadConfiguration,
             StoreErrorKind::BadValue => Condition::BadStoredValue,
-            StoreErrorKind::Busy | StoreErrorKind::Conflict => Condition::TimedOut,
-            StoreErrorKind::Deadlock => Condition::WriteDeadlock,
+            StoreErrorKind::Busy => Condition::TimedOut,
+            StoreErrorKind::Deadlock | StoreErrorKind::Hopeless => Condition::WriteDeadlock,
             StoreErrorKind::Cancelled => Condition::Cancelled,
             StoreErrorKind::InDoubt => Condition::InDoubt,
             StoreErrorKind::Missing
             | StoreErrorKind::Exists
             | StoreErrorKind::Denied
+            | StoreErrorKind::Conflict
             | StoreErrorKind::Failed => Condition::StorageFailure,
         };
-        Self::from(condition).because(error.message)
+        Self { store_kind: Some(error.kind), ..Self::from(condition).because(error.message) }
     }
 }
 

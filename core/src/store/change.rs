@@ -18,11 +18,28 @@ pub(crate) enum Span {
 
 /// A write that is about to be planned.
 #[derive(Clone, Copy, Debug)]
-#[allow(dead_code, reason = "the embedded stores have no use for the announcement")]
 pub(crate) enum Intent<'a> {
-    Put { set: SetNumber, entry: &'a [u8] },
-    Update { set: SetNumber, record: RecordNumber },
-    Delete { set: SetNumber, record: RecordNumber },
+    Put {
+        set: SetNumber,
+        entry: &'a [u8],
+    },
+    /// The guess is what the record probably holds, and what that would become. A wrong one costs
+    /// round trips and nothing else.
+    Update {
+        set: SetNumber,
+        record: RecordNumber,
+        guess: Option<(&'a [u8], &'a [u8])>,
+    },
+    Delete {
+        set: SetNumber,
+        record: RecordNumber,
+        guess: Option<&'a [u8]>,
+    },
+    /// Each of these keys may be added to an automatic master, or removed from it.
+    Automatic {
+        set: SetNumber,
+        keys: &'a [&'a [u8]],
+    },
 }
 
 /// What a master entry is to its synonyms.

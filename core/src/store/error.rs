@@ -23,10 +23,11 @@ pub(crate) enum StoreErrorKind {
     Busy,
     /// Another writer got in the way. Nothing is committed, and the write may be planned again.
     Conflict,
-    /// The wait for another writer could never have ended.
+    /// The engine found writers waiting for each other, and chose this one to give way.
     Deadlock,
+    /// The wait for another writer could never have ended, for a reason that the engine cannot see.
+    Hopeless,
     /// The caller called off the wait for another writer.
-    #[allow(dead_code)]
     Cancelled,
     /// The connection was lost during a commit, which may have taken effect.
     InDoubt,

@@ -2,6 +2,7 @@
 //! not choose where an entry goes: [`crate::placement`] does, and tells it in [`Change`]s.
 
 mod change;
+mod concurrent;
 mod error;
 mod memory;
 mod read;
@@ -11,6 +12,7 @@ mod url;
 use std::sync::Arc;
 
 pub(crate) use change::{ChainSeat, Change, Intent, Relink, Role, Span};
+pub(crate) use concurrent::{Concurrent, Rules, Watch};
 pub(crate) use error::{StoreError, StoreErrorKind, StoreResult};
 pub(crate) use memory::forget as forget_memory;
 pub(crate) use read::{
@@ -29,10 +31,6 @@ pub(crate) const PREPARED_NOTE: &str = "prepared";
 /// The note that lets plain SQL add entries beyond a set's maximum capacity.
 pub(crate) const GROW_NOTE: &str = "grow";
 
-/// Is shown the server sessions that a write is waiting for, and gives the error with which that
-/// wait is to end, if it is to end.
-pub(crate) type Watch = dyn Fn(&[u64]) -> Option<StoreError> + Send + Sync;
-
 /// One open's connection to one database.
 ///
 /// **Bytes.** Entries and keys are whole and big-endian, and come back exactly as they went in.
@@ -49,7 +47,7 @@ pub(crate) type Watch = dyn Fn(&[u64]) -> Option<StoreError> + Send + Sync;
 /// **Cost.** No method costs more than an index lookup for each entry that it returns or changes.
 ///
 /// **Latency.** A read is one method call, and so one round trip to a server. A write announces
-/// itself with [`expect`](Self::expect), asks its questions, and only then makes its changes, so a
+/// itself with [`Concurrent::expect`], asks its questions, and only then makes its changes, so a
 /// server can answer all the questions in one round trip and send all the changes with the commit.
 pub(crate) trait Store: Send {
     /// The database's structure.
@@ -75,6 +73,11 @@ pub(crate) trait Store: Send {
 
     /// A set's SQL column names: one list for each field, holding one name for each sub-item.
     fn column_names(&self, set: SetNumber) -> Vec<Vec<String>>;
+
+    /// Present if writers work side by side, and absent if they must take turns.
+    fn concurrent(&mut self) -> Option<&mut dyn Concurrent> {
+        None
+    }
 
     /// A named text kept with the database: settings, password hashes, a commit's progress.
     fn note(&mut self, name: &str) -> StoreResult<Option<String>>;
@@ -111,6 +114,16 @@ pub(crate) trait Store: Send {
     /// How full a set is, and which records are to be had.
     fn space(&mut self, set: SetNumber) -> StoreResult<Space>;
 
+    fn entry_count(&mut self, set: SetNumber) -> StoreResult<u32> {
+        Ok(self.space(set)?.entries)
+    }
+
+    /// The [`space`](Self::space) of a writer who wants a record up to `most`. The freed record and
+    /// the one above the mark are that writer's to take, and pass over any that are another's.
+    fn reserve(&mut self, set: SetNumber, _most: u32) -> StoreResult<Space> {
+        self.space(set)
+    }
+
     /// For a record on the delete chain, the one after it, or 0. Only the memory store tells.
     #[cfg(feature = "inspect")]
     fn next_freed(&mut self, _set: SetNumber, _record: RecordNumber) -> Option<RecordNumber> {
@@ -128,6 +141,19 @@ pub(crate) trait Store: Send {
         home: RecordNumber,
         direction: Direction,
     ) -> StoreResult<Option<(RecordNumber, i64)>>;
+
+    /// The record of the secondary of `home` with the second lowest turn, or 0.
+    fn second_secondary(
+        &mut self,
+        set: SetNumber,
+        home: RecordNumber,
+    ) -> StoreResult<RecordNumber> {
+        let mut found = Entries::default();
+        if let Some((first, _)) = self.secondary(set, home, Direction::Forward)? {
+            self.fetch(set, Seek::Record(first), Some(0), 1, &mut found)?;
+        }
+        Ok(found.places().first().map_or(0, |place| place.forward))
+    }
 
     /// The lowest empty record of a master from `first` to `last`, both in its hash area.
     fn first_free(
@@ -147,12 +173,25 @@ pub(crate) trait Store: Send {
         limit: usize,
     ) -> StoreResult<Vec<Ranked>>;
 
+    /// Up to `limit` links of a chain beyond `after`, and none only if there is none.
+    fn links(
+        &mut self,
+        Chain { set, path, key }: Chain<'_>,
+        after: Option<Link>,
+        direction: Direction,
+        limit: usize,
+    ) -> StoreResult<Vec<Link>> {
+        let mut found = Entries::default();
+        self.fetch(set, Seek::Chain { path, key, after, direction }, None, limit, &mut found)?;
+        Ok(found.places().iter().map(Place::link).collect())
+    }
+
     /// Starts a transaction. On the embedded stores the caller holds the database's write turn, so
     /// only a plain SQL writer can make this wait, and not for ever.
     fn begin(&mut self, span: Span) -> StoreResult<()>;
 
-    /// Says which write comes next, so that its questions can be answered together.
-    fn expect(&mut self, _intent: Intent<'_>) -> StoreResult<()> {
+    /// Keeps others from adding, moving or removing entries of a master until the transaction ends.
+    fn hold(&mut self, _master: SetNumber) -> StoreResult<()> {
         Ok(())
     }
 
@@ -164,7 +203,8 @@ pub(crate) trait Store: Send {
     fn commit(&mut self) -> StoreResult<()>;
 
     /// Ends a [`Span::TwoPhase`] transaction by committing `note` as the [`PREPARED_NOTE`] in place
-    /// of its changes, with no moment at which another writer could get in.
+    /// of its changes, with no moment at which another writer could get in. A store whose writers
+    /// work side by side has [`Concurrent::prepare_beside`] instead.
     fn prepare(&mut self, note: &str) -> StoreResult<()>;
 
     /// Ends the transaction, if there is one, and drops its changes.

@@ -147,6 +147,8 @@ impl Entries {
 pub(crate) struct Appetite {
     /// Entries in the first batch of a run.
     pub first: usize,
+    /// Entries in the first batch of a serial read, however long they are.
+    pub first_serial: usize,
     /// Entries in a batch at most.
     pub most: usize,
 }

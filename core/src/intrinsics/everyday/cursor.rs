@@ -11,13 +11,13 @@ use super::set::DataSet;
 use super::trail::Trail;
 use crate::intrinsics::read_ahead::{MOST_BYTES, Stamp};
 use crate::intrinsics::state::Open;
-use crate::intrinsics::watch::Watch;
+use crate::intrinsics::watch::{Interest, Watch};
 use crate::mutex::lock;
 use crate::status::{Intrinsic, Outcome};
 use crate::store::{Appetite, Direction, Entries, Seek, Store, StoreResult};
 
 /// For a store whose reads cost nothing, batches still save taking the open for each entry.
-const MODEST_APPETITE: Appetite = Appetite { first: 8, most: 256 };
+const MODEST_APPETITE: Appetite = Appetite { first: 8, first_serial: 8, most: 256 };
 
 /// An iterator over entries, with a place of its own. It starts at its first read.
 ///
@@ -162,13 +162,17 @@ impl Cursor {
         }
         // Taken before anything is fetched, so that a write during the fetch makes it stale.
         let was_written = std::mem::replace(&mut self.stamp, open.stamp()) != self.stamp;
-        let store = &mut *lock(&open.engine).store;
+        let (set, mut engine) = (self.set.definition(), lock(&open.engine));
+        let store = &mut *engine.showing(match self.route.interest() {
+            Interest::Path(path) => set.paths[path].master,
+            _ => set.number,
+        })?;
         if self.watch.is_none() {
             self.route.start(store, self.set.definition())?;
             self.watch = Some(open.watches.add(self.set.plan.number, self.route.interest()));
         }
         let (age, appetite) = (open.settings.read_ahead_age(), store.appetite());
-        let Appetite { first, most } = appetite.unwrap_or(MODEST_APPETITE);
+        let Appetite { first, most, .. } = appetite.unwrap_or(MODEST_APPETITE);
         let most = most.min(MOST_BYTES / self.set.plan.entry_size());
         self.limit = match self.numbers.len() {
             0 => first,

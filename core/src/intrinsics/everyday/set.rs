@@ -103,7 +103,9 @@ impl DataSet {
         work: impl FnOnce(&mut dyn Store, &Set) -> Outcome<T>,
     ) -> Result<T> {
         let set = self.definition();
-        self.database.attempt(call, Some(set), |open| work(&mut *lock(&open.engine).store, set))
+        self.database.attempt(call, Some(set), |open| {
+            work(&mut *lock(&open.engine).showing(set.number)?, set)
+        })
     }
 
     fn read_one(

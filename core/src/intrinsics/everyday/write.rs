@@ -127,7 +127,10 @@ impl DataSet {
         let gone = |cause| Failure::from(Condition::NoEntry).because(cause);
         let mut number = record.number();
         loop {
-            match change(open, Target { record: number, is_meant: &is_meant }) {
+            match change(
+                open,
+                Target { record: number, is_meant: &is_meant, last_seen: record.entry() },
+            ) {
                 Err(failure) if failure.condition == Condition::NoEntry => {}
                 other => return other,
             }

@@ -142,7 +142,7 @@ impl Open {
     }
 
     fn describe_space(&self, set: &Set, mode: i16, answer: &mut Answer) -> Outcome<()> {
-        let space = lock(&self.engine).store.space(set.number)?;
+        let space = lock(&self.engine).showing(set.number)?.space(set.number)?;
         let initial = set.capacity.initial;
         // With `grow`, a set can pass the maximum in its schema.
         let maximum = set.capacity.maximum.max(space.capacity);

@@ -5,7 +5,7 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use super::server::Layout;
+use super::server::{Engine, Layout};
 use super::spelling::Spelling;
 use super::{postgres, sqlite};
 use crate::schema::Catalog;
@@ -23,7 +23,7 @@ pub enum Dialect {
 
 impl Dialect {
     /// Every dialect.
-    pub const ALL: &[Self] = &[Self::Sqlite];
+    pub const ALL: &[Self] = &[Self::Sqlite, Self::Postgres];
 
     /// How its statements are spelt, for the playground to show them without a driver.
     #[cfg_attr(not(feature = "inspect"), allow(dead_code))]
@@ -39,7 +39,16 @@ impl Dialect {
     pub(crate) fn script(self, catalog: &Catalog, notes: &[(String, String)]) -> String {
         match self {
             Self::Sqlite => sqlite::script(catalog, notes),
-            Self::Postgres => String::new(),
+            Self::Postgres => postgres::script(catalog, notes),
+        }
+    }
+
+    /// Its server, if this build has a driver for one.
+    pub(in crate::store) fn engine(self) -> Option<&'static dyn Engine> {
+        match self {
+            #[cfg(feature = "postgres")]
+            Self::Postgres => Some(&postgres::Server),
+            _ => None,
         }
     }
 

@@ -56,6 +56,9 @@ cell_from_number!(u16, u32, i64);
 
 /// One row of a result.
 pub(crate) trait Row {
+    /// The number of columns.
+    fn width(&self) -> usize;
+
     /// The value in a column, counted from 0.
     fn cell(&self, index: usize) -> Cell<'_>;
 

@@ -14,8 +14,8 @@ use crate::condition::Selection;
 use crate::mutex::lock;
 use crate::schema::{Catalog, SetNumber};
 use crate::store::{
-    Appetite, Chain, ChainHead, Change, Direction, Entries, Intent, Rank, Ranked, RecordNumber,
-    Role, Seek, Space, Span, Store, StoreResult, StoreUrl, Venue,
+    Appetite, Chain, ChainHead, Change, Direction, Entries, Rank, Ranked, RecordNumber, Role, Seek,
+    Space, Span, Store, StoreResult, StoreUrl, Venue,
 };
 use crate::value::Value;
 
@@ -114,7 +114,7 @@ impl Driver for Scribe {
     }
 
     fn appetite(&self) -> Appetite {
-        Appetite { first: 1, most: 1 }
+        Appetite { first: 1, first_serial: 1, most: 1 }
     }
 
     fn is_creator(&self) -> bool {
@@ -184,7 +184,6 @@ impl Store for Echo {
         first_free(set: SetNumber, first: RecordNumber, last: RecordNumber) -> Option<RecordNumber>;
         ranked(chain: Chain<'_>, from: Rank<'_>, to: Direction, limit: usize) -> Vec<Ranked>;
         begin(span: Span) -> ();
-        expect(intent: Intent<'_>) -> ();
         apply(change: &Change) -> ();
         commit() -> ();
         prepare(note: &str) -> ();

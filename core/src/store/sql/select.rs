@@ -82,7 +82,7 @@ impl Links {
     }
 }
 
-fn beyond(direction: Direction) -> &'static str {
+pub(super) fn beyond(direction: Direction) -> &'static str {
     if direction == Forward { ">" } else { "<" }
 }
 
@@ -90,21 +90,21 @@ fn opposite(direction: Direction) -> Direction {
     if direction == Forward { Backward } else { Forward }
 }
 
-fn qualified(alias: &str, columns: &[&str]) -> Vec<String> {
+pub(super) fn qualified(alias: &str, columns: &[&str]) -> Vec<String> {
     columns.iter().map(|column| format!("{alias}.{column}")).collect()
 }
 
-fn order_by(columns: &[String], direction: Direction) -> String {
+pub(super) fn order_by(columns: &[String], direction: Direction) -> String {
     let suffix = if direction == Forward { "" } else { " DESC" };
     let terms: Vec<String> = columns.iter().map(|column| format!("{column}{suffix}")).collect();
     format!("ORDER BY {}", terms.join(", "))
 }
 
-fn key_columns(alias: &str, key: &Column) -> Vec<String> {
+pub(super) fn key_columns(alias: &str, key: &Column) -> Vec<String> {
     qualified(alias, &[key.sql.as_str()].into_iter().chain(key.own_form()).collect::<Vec<_>>())
 }
 
-fn has_key(alias: &str, key: &Column, values: &[String]) -> String {
+pub(super) fn has_key(alias: &str, key: &Column, values: &[String]) -> String {
     let pairs = key_columns(alias, key).into_iter().zip(values);
     pairs.map(|(column, value)| format!("{column} = {value}")).collect::<Vec<_>>().join(" AND ")
 }
@@ -155,6 +155,47 @@ impl<'a> Select<'a> {
         qualified(alias, &[&self.table.paths[path].label, RECORD])
     }
 
+    /// The column that comes before the link in a chain's order, if one does.
+    fn leading(&self, path: usize) -> Option<&'a str> {
+        let sort = self.table.paths[path].sort.as_ref().filter(|_| self.spelling.is_server());
+        sort.map(|sort| sort.order.sql.as_str())
+    }
+
+    /// The columns that put a chain in order.
+    fn position(&self, alias: &str, path: usize) -> Vec<String> {
+        [qualified(alias, self.leading(path).as_slice()), self.link(alias, path)].concat()
+    }
+
+    /// The position of a link. If its entry has gone, the next link stands in for its sort item.
+    fn position_of(
+        &self,
+        path: usize,
+        key: &[String],
+        link: Vec<String>,
+        to: Direction,
+    ) -> Vec<String> {
+        let (own, chain) = (self.link("s", path), has_key("s", self.table.search(path), key));
+        let leading = self.leading(path).map(|order| {
+            format!(
+                "COALESCE({}, (SELECT s.{order} FROM {} WHERE {chain} AND {} {} {}))",
+                self.of_record(
+                    &format!("CASE WHEN {chain} AND {} = {} THEN s.{order} END", own[0], link[0]),
+                    &link[1]
+                ),
+                self.from("s", Some(Index::Chain(path))),
+                self.spelling.compare_rows(&own, beyond(to), &link),
+                order_by(&self.position("s", path), to),
+                self.spelling.limit("1"),
+            )
+        });
+        leading.into_iter().chain(link).collect()
+    }
+
+    /// An expression of the row `s` in a record.
+    fn of_record(&self, value: &str, record: &str) -> String {
+        format!("(SELECT {value} FROM {} WHERE s.{RECORD} = {record})", self.from("s", None))
+    }
+
     fn entry_columns(&self) -> String {
         qualified("e", &read_columns(self.table).collect::<Vec<_>>()).join(", ")
     }
@@ -197,24 +238,32 @@ impl<'a> Select<'a> {
                 format!("{from} WHERE e.{RECORD} {} {after} {batch}", beyond(to))
             }
             (Route::Along(path, to), _) => {
-                let (start, link) = (self.bind(), self.link("e", path));
-                let onward = format!("{}=", beyond(to));
+                let (start, link) = (self.bind(), self.position("e", path));
+                let mut own = [key_columns("s", table.search(path)), self.position("s", path)];
+                let chain = self.from("e", Some(Index::Chain(path)));
+                // A server would sort the whole of a join before it applied the limit.
+                let from = if spelling.is_server() {
+                    own.iter_mut().flatten().for_each(|at| *at = self.of_record(at, &start));
+                    format!("{chain} WHERE")
+                } else {
+                    let first = self.from("s", None);
+                    format!("{first} CROSS JOIN {chain} WHERE s.{RECORD} = {start} AND")
+                };
                 let source = format!(
-                    "{} CROSS JOIN {} WHERE s.{RECORD} = {start} AND {} AND {} {}",
-                    self.from("s", None),
-                    self.from("e", Some(Index::Chain(path))),
-                    has_key("e", table.search(path), &key_columns("s", table.search(path))),
-                    spelling.compare_rows(&link, &onward, &self.link("s", path)),
+                    "{from} {} AND {} {}",
+                    has_key("e", table.search(path), &own[0]),
+                    spelling.compare_rows(&link, &format!("{}=", beyond(to)), &own[1]),
                     self.batch(&link, to),
                 );
                 let behind = self.neighbour(path, opposite(to));
                 return (source, Some(format!("CASE WHEN e.{RECORD} = {start} THEN {behind} END")));
             }
             (Route::Chain(path, to) | Route::ChainAfter(path, to), _) => {
-                let (key, link) = (self.bind_key(table.search(path)), self.link("e", path));
+                let (key, link) = (self.bind_key(table.search(path)), self.position("e", path));
                 let mut test = has_key("e", table.search(path), &key);
                 let behind = matches!(route, Route::ChainAfter(..)).then(|| {
                     let after = self.binds(2);
+                    let after = self.position_of(path, &key, after, to);
                     test += &format!(" AND {}", spelling.compare_rows(&link, beyond(to), &after));
                     self.nearest(path, &key, &after, opposite(to), "=")
                 });
@@ -252,7 +301,7 @@ impl<'a> Select<'a> {
         to: Direction,
         or_at: &str,
     ) -> String {
-        let own = self.link("n", path);
+        let own = self.position("n", path);
         format!(
             "(SELECT n.{RECORD} FROM {} WHERE {} AND {} {} {})",
             self.from("n", Some(Index::Chain(path))),
@@ -266,7 +315,7 @@ impl<'a> Select<'a> {
     fn neighbour(&self, path: usize, to: Direction) -> String {
         if self.table.master.is_none() {
             let key = key_columns("e", self.table.search(path));
-            return self.nearest(path, &key, &self.link("e", path), to, "");
+            return self.nearest(path, &key, &self.position("e", path), to, "");
         }
         let of_primary = self.secondary_where(&format!("e.{RECORD}"), "", to);
         let later = format!(" AND n.{TURN} {} e.{TURN}", beyond(to));
@@ -311,7 +360,7 @@ impl<'a> Select<'a> {
                 link.join(", "),
                 self.from("e", Some(Index::Chain(path))),
                 has_key("e", table.search(path), &key),
-                order_by(&link, to),
+                order_by(&self.position("e", path), to),
                 self.spelling.limit("1"),
             )
         };

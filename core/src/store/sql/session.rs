@@ -74,7 +74,7 @@ impl Session {
         each: EachRow<'_>,
     ) -> StoreResult<()> {
         let sql = self.texts.entry(shape).or_insert_with(|| build(&*self.spelling));
-        log(sql, &mut self.statements_run);
+        log(&*self.spelling, sql, &mut self.statements_run);
         self.driver.query(sql, binds, each)
     }
 
@@ -101,7 +101,7 @@ impl Session {
         binds: &[Cell<'_>],
         each: EachRow<'_>,
     ) -> StoreResult<()> {
-        log(sql, &mut self.statements_run);
+        log(&*self.spelling, sql, &mut self.statements_run);
         self.driver.query(sql, binds, each)
     }
 
@@ -112,20 +112,23 @@ impl Session {
         binds: &[Cell<'_>],
     ) -> StoreResult<()> {
         let sql = self.texts.entry(shape).or_insert_with(|| build(&*self.spelling));
-        log(sql, &mut self.statements_run);
+        log(&*self.spelling, sql, &mut self.statements_run);
         self.driver.execute(sql, binds, !matches!(shape, Shape::ForgetFreed | Shape::RemoveNote))
     }
 
     /// See [`Spelling::claim`].
     pub fn claim(&mut self, set: SetNumber, record: u32) -> StoreResult<()> {
         let Some(sql) = &self.claim else { return Ok(()) };
-        log(sql, &mut self.statements_run);
+        log(&*self.spelling, sql, &mut self.statements_run);
         self.driver.execute(sql, &[set.get().into(), record.into()], true)
     }
 }
 
-/// Bound values are users' data, and are never logged.
-fn log(sql: &str, statements_run: &mut u64) {
-    *statements_run += 1;
-    tracing::debug!(target: "openturbo::sql", "{sql}");
+/// Bound values are users' data, and are never logged. A server's statements are logged as they are
+/// sent.
+fn log(spelling: &dyn Spelling, sql: &str, statements_run: &mut u64) {
+    if !spelling.is_server() {
+        *statements_run += 1;
+        tracing::debug!(target: "openturbo::sql", "{sql}");
+    }
 }

@@ -32,7 +32,6 @@ pub(crate) trait Spelling: Send {
 
     /// Whether writers work side by side. Two of them can then give labels in one gap of a sorted
     /// chain, so such a chain is in order of its sort item first, and only then of its labels.
-    #[allow(dead_code)]
     fn is_server(&self) -> bool {
         false
     }

@@ -19,9 +19,9 @@ use crate::store::{
 };
 
 pub(super) struct SqlStore {
-    catalog: Arc<Catalog>,
-    mapping: Mapping,
-    session: Session,
+    pub catalog: Arc<Catalog>,
+    pub mapping: Mapping,
+    pub session: Session,
     applier: Applier,
 }
 
@@ -31,6 +31,39 @@ impl SqlStore {
         let (applier, session) = (Applier::new(&mapping), Session::new(driver, spelling));
         Self { catalog: Arc::new(catalog), mapping, session, applier }
     }
+
+    /// Whether a chain's master has its key, and its head even if not.
+    pub fn head_in_any_case(&mut self, chain: Chain<'_>) -> StoreResult<(bool, ChainHead)> {
+        let Chain { set, path, key } = chain;
+        let (mapping, table) = (&self.mapping, self.mapping.table(set));
+        let mut binds = Binds::new();
+        binds.push_key(table.search(path), key);
+        let (mut count, mut first, mut last) = (None, None, None);
+        let build = |s: &dyn Spelling| Select::new(table, s).head(mapping, path);
+        self.session.query(Shape::Head(set, path), build, binds.cells(), &mut |row| {
+            match row.long(0)? {
+                HEAD_FIRST => first = Some(Link { label: row.long(1)?, record: row.number(2)? }),
+                HEAD_LAST => last = Some(Link { label: row.long(1)?, record: row.number(2)? }),
+                _ => count = Some(row.number(1)?),
+            }
+            Ok(true)
+        })?;
+        Ok((count.is_some(), ChainHead { count: count.unwrap_or(0), first, last }))
+    }
+
+    pub fn lost_counts(&self, set: SetNumber) -> StoreError {
+        let message = format!("the counts of set {} are lost", self.catalog.set(set).name);
+        StoreError::new(StoreErrorKind::Corrupt, message)
+    }
+}
+
+/// The role in a row whose synonym count, home and turn start at `first`.
+pub(super) fn read_role(row: &dyn Row, first: usize) -> StoreResult<Role> {
+    Ok(match (row.number(first)?, row.number(first + 1)?) {
+        (0, 0) => Role::Unhashed,
+        (0, home) => Role::Secondary { home, turn: row.long(first + 2)? },
+        (count, _) => Role::Primary { count },
+    })
 }
 
 /// The catalog that a database keeps as JSON, or what is wrong with it.
@@ -122,21 +155,8 @@ impl Store for SqlStore {
     }
 
     fn head(&mut self, chain: Chain<'_>) -> StoreResult<Option<ChainHead>> {
-        let Chain { set, path, key } = chain;
-        let (mapping, table) = (&self.mapping, self.mapping.table(set));
-        let mut binds = Binds::new();
-        binds.push_key(table.search(path), key);
-        let (mut count, mut first, mut last) = (None, None, None);
-        let build = |s: &dyn Spelling| Select::new(table, s).head(mapping, path);
-        self.session.query(Shape::Head(set, path), build, binds.cells(), &mut |row| {
-            match row.long(0)? {
-                HEAD_FIRST => first = Some(Link { label: row.long(1)?, record: row.number(2)? }),
-                HEAD_LAST => last = Some(Link { label: row.long(1)?, record: row.number(2)? }),
-                _ => count = Some(row.number(1)?),
-            }
-            Ok(true)
-        })?;
-        Ok(count.map(|count| ChainHead { count, first, last }))
+        let (has_master, head) = self.head_in_any_case(chain)?;
+        Ok(has_master.then_some(head))
     }
 
     fn space(&mut self, set: SetNumber) -> StoreResult<Space> {
@@ -149,21 +169,12 @@ impl Store for SqlStore {
                     freed: Some(row.number(3)?).filter(|&record| record != 0),
                 })
             })?;
-        space.ok_or_else(|| {
-            let message = format!("the counts of set {} are lost", self.catalog.set(set).name);
-            StoreError::new(StoreErrorKind::Corrupt, message)
-        })
+        space.ok_or_else(|| self.lost_counts(set))
     }
 
     fn role(&mut self, set: SetNumber, record: RecordNumber) -> StoreResult<Option<Role>> {
         let table = self.mapping.table(set);
-        let read = |row: &dyn Row| {
-            Ok(match (row.number(0)?, row.number(1)?) {
-                (0, 0) => Role::Unhashed,
-                (0, home) => Role::Secondary { home, turn: row.long(2)? },
-                (count, _) => Role::Primary { count },
-            })
-        };
+        let read = |row: &dyn Row| read_role(row, 0);
         self.session.first(
             Shape::Role(set),
             |s| Select::new(table, s).role(),

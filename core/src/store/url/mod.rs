@@ -8,8 +8,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 pub(crate) use self::server::ServerUrl;
-use super::sql::server::ServerVenue;
-use super::sql::{Dialect, postgres};
+use super::sql::server::{Engine, ServerVenue};
+use super::sql::{self, Dialect, postgres};
 use super::{Store, StoreError, StoreErrorKind, StoreResult, memory};
 use crate::schema::Catalog;
 
@@ -33,7 +33,6 @@ pub(crate) enum Venue {
     #[cfg_attr(not(feature = "sqlite"), allow(dead_code))]
     File(PathBuf),
     /// In the server that holds the database.
-    #[allow(dead_code)]
     Server(Box<ServerVenue>),
 }
 
@@ -81,7 +80,7 @@ impl StoreUrl {
     ) -> StoreResult<()> {
         match self {
             Self::Memory(label) => memory::create(label, name, catalog, notes),
-            Self::Server(_) => Err(Self::not_built("server")),
+            Self::Server(url) => sql::server::create(Self::engine(url)?, url, name, catalog, notes),
             #[cfg(feature = "sqlite")]
             Self::Sqlite(path) => super::sql::sqlite::create(path, name, catalog, notes),
             #[cfg(not(feature = "sqlite"))]
@@ -90,16 +89,19 @@ impl StoreUrl {
     }
 
     /// Connects to the database `name`.
-    #[cfg_attr(not(feature = "sqlite"), allow(unused_variables))]
     pub fn open(&self, name: &str, connect: Connect) -> StoreResult<Box<dyn Store>> {
         match self {
             Self::Memory(label) => memory::open(label, name),
-            Self::Server(_) => Err(Self::not_built("server")),
+            Self::Server(url) => sql::server::open(Self::engine(url)?, url, name, connect),
             #[cfg(feature = "sqlite")]
             Self::Sqlite(path) => super::sql::sqlite::open(path, name, connect),
             #[cfg(not(feature = "sqlite"))]
             Self::Sqlite(_) => Err(Self::not_built("SQLite")),
         }
+    }
+
+    fn engine(url: &ServerUrl) -> StoreResult<&'static dyn Engine> {
+        url.dialect.engine().ok_or_else(|| Self::not_built(&url.dialect.to_string()))
     }
 
     fn not_built(engine: &str) -> StoreError {

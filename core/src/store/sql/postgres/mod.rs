@@ -1,11 +1,18 @@
 //! PostgreSQL 14 or later: any number of databases to a schema.
 
-#![allow(dead_code)]
-
 #[cfg(feature = "postgres")]
 mod driver;
+mod routines;
+mod script;
+#[cfg(feature = "postgres")]
+mod server;
 mod spelling;
+mod tables;
+mod triggers;
 
+pub(super) use script::script;
+#[cfg(feature = "postgres")]
+pub(super) use server::Server;
 pub(super) use spelling::Postgres;
 
 /// The options of a URL, apart from those for the password.

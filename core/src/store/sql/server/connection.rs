@@ -44,6 +44,14 @@ impl<'a> Statement<'a> {
         Self { action, sql: sql.into(), binds: binds.into() }
     }
 
+    pub fn query(sql: impl Into<Cow<'a, str>>, binds: impl Into<Cow<'a, [Cell<'a>]>>) -> Self {
+        Self::new(Action::Query, sql, binds)
+    }
+
+    pub fn borrowed(&self) -> Statement<'_> {
+        Statement::new(self.action, &*self.sql, &*self.binds)
+    }
+
     pub fn into_owned(self) -> Statement<'static> {
         let binds = self.binds.iter().cloned().map(Cell::into_owned).collect::<Vec<_>>();
         Statement::new(self.action, self.sql.into_owned(), binds)
@@ -73,6 +81,7 @@ pub(crate) trait Connection: Send {
     fn run(&mut self, batch: &[Statement<'_>], each: EachOfBatch<'_>) -> StoreResult<()>;
 
     /// How often it has waited for the server.
+    #[allow(dead_code)]
     fn round_trips(&self) -> u64;
 
     /// The server's number for this connection.

@@ -1,18 +1,35 @@
 //! The store that PostgreSQL and Oracle share. `docs/postgresql.md` describes it from the outside.
 //!
 //! An engine adds an [`Engine`], with a [`ServerSpelling`] and a [`Connection`].
+//!
+//! A write is two batches of plain statements. The first locks what the write needs and answers
+//! its [`questions`]; the second carries its [`changes`], its counts and the commit. Writers share
+//! no row but a master's *latch*, which is held while hashed entries are added, moved or removed.
 
-#![allow(dead_code, unused_imports)]
+// Without a driver only the scripts are of use.
+#![cfg_attr(not(feature = "postgres"), allow(dead_code, unused_imports))]
 
+mod changes;
 mod connection;
 mod engine;
+mod feed;
+mod known;
 pub(crate) mod layout;
+mod open;
+mod questions;
+mod statements;
+mod steps;
+mod store;
+mod tally;
 mod venue;
+mod wire;
 
 pub(crate) use connection::{Action, Connection, EachOfBatch, Statement};
 pub(crate) use engine::{Engine, Listing, ServerSpelling};
 pub(crate) use layout::Layout;
+pub(crate) use open::{create, open};
 pub(crate) use venue::ServerVenue;
+pub(crate) use wire::SharedWire;
 
 pub(crate) use super::driver::{Cell, Row};
 use super::spelling::Spelling;

@@ -67,6 +67,10 @@ fn value<'a>(cell: &'a Cell<'_>) -> ValueRef<'a> {
 }
 
 impl Row for rusqlite::Row<'_> {
+    fn width(&self) -> usize {
+        self.as_ref().column_count()
+    }
+
     fn cell(&self, index: usize) -> Cell<'_> {
         match self.get_ref(index) {
             Ok(ValueRef::Integer(number)) => Cell::Integer(number),
@@ -143,7 +147,7 @@ impl Driver for Connection {
     }
 
     fn appetite(&self) -> Appetite {
-        Appetite { first: 8, most: 512 }
+        Appetite { first: 8, first_serial: 8, most: 512 }
     }
 
     fn is_creator(&self) -> bool {

@@ -101,6 +101,10 @@ fn whole_number(raw: &[u8]) -> Option<Cell<'static>> {
 }
 
 impl Row for tokio_postgres::Row {
+    fn width(&self) -> usize {
+        self.len()
+    }
+
     fn cell(&self, index: usize) -> Cell<'_> {
         self.try_get(index).unwrap_or(Cell::Null)
     }

@@ -1,0 +1,31 @@
+//! A write's wait for a row in a server, which the server's own deadlock detection cannot judge
+//! when the cycle runs through this library.
+
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Weak};
+
+use super::presence::Presence;
+use super::wait::Wait;
+use crate::store::{StoreError, StoreErrorKind, Watch};
+
+/// The watch for the writes that an open makes through this session of its server.
+pub(super) fn watch(presence: &Arc<Presence>, session: u64, wait: &Wait) -> Arc<Watch> {
+    presence.session.store(session, Relaxed);
+    let (presence, wait): (Weak<Presence>, _) = (Arc::downgrade(presence), wait.clone());
+    Arc::new(move |blockers| {
+        if wait.is_called_off() {
+            let message = "the wait for another writer's row was cancelled";
+            return Some(StoreError::new(StoreErrorKind::Cancelled, message));
+        }
+        let presence = presence.upgrade()?;
+        let holds_the_row = |other: &Arc<Presence>| {
+            let theirs = other.session.load(Relaxed);
+            other.venue == presence.venue && theirs != session && blockers.contains(&theirs)
+        };
+        presence.of_same_owner().iter().any(holds_the_row).then(|| {
+            let message = "the call needs a row that another open of the same thread has changed, \
+                           in a transaction that cannot end meanwhile";
+            StoreError::new(StoreErrorKind::Hopeless, message)
+        })
+    })
+}

@@ -1,0 +1,268 @@
+//! The functions and procedures that all of a database's triggers share.
+//!
+//! Their variables start with an underscore, as no column does.
+
+use std::collections::BTreeMap;
+
+use super::script::Design;
+use super::spelling::START_AGAIN;
+use crate::store::sql::mapping::{FORMS, FREED, NOTES, SETS};
+use crate::store::sql::plain::high_characters;
+use crate::store::sql::server::layout::{COLUMNS, COUNTS, DATABASES, RANGES, WRITERS};
+use crate::store::{GROW_NOTE, PREPARED_NOTE};
+use crate::value::Charset;
+
+pub(super) const GRANT: &str = "OPENTURBO_GRANT";
+pub(super) const SLOT: &str = "OPENTURBO_SLOT";
+pub(super) const GROWS: &str = "OPENTURBO_GROWS";
+pub(super) const TAKE: &str = "OPENTURBO_TAKE";
+pub(super) const COUNT: &str = "OPENTURBO_COUNT";
+pub(super) const LATCH: &str = "OPENTURBO_LATCH";
+pub(super) const SETTLED: &str = "OPENTURBO_SETTLED";
+pub(super) const DROP_FORM: &str = "OPENTURBO_UNFORM";
+pub(super) const KEEP_ROWS: &str = "OPENTURBO_KEEP";
+
+/// Plans are kept for the session, and would otherwise be made for tables that are still empty.
+const AS_OWNER: &str = "SECURITY DEFINER SET search_path FROM CURRENT\n\
+     SET enable_seqscan = off SET enable_bitmapscan = off SET enable_sort = off SET jit = off";
+
+pub(super) struct Routine {
+    pub name: String,
+    pub sql: String,
+    /// Whether it has the rights of the database's creator, so that nobody else may call it.
+    pub acts_as_owner: bool,
+}
+
+impl Routine {
+    /// `head` follows the name, and `body` is a PL/pgSQL block.
+    fn new(design: &Design<'_>, kind: &str, name: &str, head: &str, body: &str) -> Self {
+        let name = design.name(name);
+        let sql = format!("CREATE {kind} {name}{head} LANGUAGE plpgsql AS $$\n{body} $$");
+        Self { name, sql, acts_as_owner: false }
+    }
+
+    /// A function that only our triggers call.
+    pub fn function(design: &Design<'_>, name: &str, head: &str, body: &str) -> Self {
+        Self::new(design, "FUNCTION", name, head, body)
+    }
+
+    /// A trigger's function. Plain SQL then needs no rights on the tables that it keeps.
+    pub fn trigger(design: &Design<'_>, name: &str, body: &str) -> Self {
+        let head = format!("() RETURNS trigger {AS_OWNER}");
+        Self { acts_as_owner: true, ..Self::function(design, name, &head, body) }
+    }
+}
+
+/// The function that gives the bytes of text, or NULL if the character set lacks one of its letters.
+pub(super) fn encoder(charset: Charset) -> String {
+    format!("OPENTURBO_{}", charset.to_string().to_ascii_uppercase())
+}
+
+pub(super) fn shared(design: &Design<'_>) -> Vec<Routine> {
+    let texts = design.catalog.items.iter().map(|item| item.format).filter(|f| f.kind.is_text());
+    let charsets: BTreeMap<_, _> =
+        texts.map(|text| (encoder(text.charset), text.charset)).collect();
+    let encoders = charsets.into_values().map(|charset| encode(design, charset));
+    [grant(design), take(design), count(design), start_again(design)]
+        .into_iter()
+        .chain(small_ones(design))
+        .chain(encoders)
+        .collect()
+}
+
+fn grant(design: &Design<'_>) -> Routine {
+    let (sets, own) = (design.set_tables().join(", "), design.own_tables().join(", "));
+    let body = format!(
+        "BEGIN
+  IF _level NOT IN ('read', 'write', 'programs') THEN
+    RAISE 'the level is read, write or programs';
+  END IF;
+  EXECUTE format('GRANT SELECT ON {sets}, {columns} TO %I', _role);
+  IF _level <> 'read' THEN
+    EXECUTE format('GRANT INSERT, UPDATE, DELETE ON {sets} TO %I', _role);
+  END IF;
+  IF _level = 'programs' THEN
+    EXECUTE format('GRANT SELECT ON {DATABASES} TO %I', _role);
+    EXECUTE format('GRANT SELECT, INSERT, UPDATE, DELETE ON {own} TO %I', _role);
+  END IF;
+END",
+        columns = design.name(COLUMNS),
+    );
+    let head = "(_role name, _level text) SET search_path FROM CURRENT";
+    Routine::new(design, "PROCEDURE", GRANT, head, &body)
+}
+
+/// A record up to `_most` for a new row, or NULL. It waits only if all that are left are reserved.
+///
+/// The row of the range in use is remembered: a statement that adds many rows leaves a version of it
+/// for each, which a search by its key would have to pass.
+fn take(design: &Design<'_>) -> Routine {
+    let (freed, ranges) = (design.name(FREED), design.name(RANGES));
+    let from_freed = |how: &str| {
+        format!(
+            "DELETE FROM {freed} WHERE SET_NO = _set AND RECORD_NO = (
+    SELECT RECORD_NO FROM {freed} WHERE SET_NO = _set ORDER BY TURN DESC LIMIT 1 FOR UPDATE{how})
+  RETURNING RECORD_NO INTO _record;
+  IF FOUND THEN RETURN _record; END IF;"
+        )
+    };
+    let from_range = |which: &str| {
+        format!(
+            "UPDATE {ranges} SET NEXT_NO = NEXT_NO + 1, USED_UP = (NEXT_NO = LAST_NO)::integer
+  WHERE {which}
+  RETURNING NEXT_NO - 1, set_config(_setting, ctid::text, true) INTO _record, _place;
+  IF FOUND THEN RETURN _record; END IF;"
+        )
+    };
+    let lowest = |how: &str| {
+        from_range(&format!(
+            "SET_NO = _set AND LAST_NO = (SELECT LAST_NO FROM {ranges} WHERE SET_NO = _set
+    AND USED_UP = 0 AND LAST_NO <= _most ORDER BY LAST_NO LIMIT 1 FOR UPDATE{how})"
+        ))
+    };
+    let steps = [
+        from_freed(" SKIP LOCKED"),
+        from_range(
+            "ctid = _place::tid AND SET_NO + 0 = _set AND USED_UP + 0 = 0 AND LAST_NO + 0 <= _most",
+        ),
+        lowest(" SKIP LOCKED"),
+        lowest(""),
+        from_freed(""),
+    ];
+    let body = format!(
+        "DECLARE
+  _setting text := 'openturbo.{ranges}_' || _set;
+  _place text := nullif(current_setting(_setting, true), '');
+  _record bigint;
+BEGIN
+  {}
+  RETURN NULL;
+END",
+        steps.join("\n  ")
+    );
+    Routine::function(design, TAKE, "(_set bigint, _most bigint) RETURNS bigint", &body)
+}
+
+/// Adds to a set's count, expands the set to reach the record `_top`, and gives the new count.
+fn count(design: &Design<'_>) -> Routine {
+    let (counts, slot) = (design.name(COUNTS), design.name(SLOT));
+    let body = format!(
+        "DECLARE
+  _slot bigint := {slot}();
+  _entries bigint;
+  _capacity bigint;
+BEGIN
+  SELECT sum(ENTRIES) + _added, max(CAPACITY) INTO _entries, _capacity FROM {counts}
+  WHERE SET_NO = _set;
+  IF _top > _capacity AND _capacity < _maximum THEN
+    _capacity := least(_capacity + (_top - _capacity + _step - 1) / _step * _step, _maximum);
+  END IF;
+  IF _entries > _capacity THEN
+    _capacity := least(_capacity + (_entries - _capacity + _step - 1) / _step * _step, {most});
+  END IF;
+  INSERT INTO {counts} AS c VALUES (_set, _slot, _added, _capacity) ON CONFLICT (SET_NO, SLOT)
+  DO UPDATE SET ENTRIES = c.ENTRIES + _added, CAPACITY = greatest(c.CAPACITY, _capacity);
+  RETURN _entries;
+END",
+        most = i32::MAX,
+    );
+    let head =
+        "(_set bigint, _added bigint, _top bigint, _maximum bigint, _step bigint)\nRETURNS bigint";
+    Routine::function(design, COUNT, head, &body)
+}
+
+/// Ranges can start again if every record that they have given out is on the delete chain, and
+/// nobody else is about to take one.
+fn start_again(design: &Design<'_>) -> Routine {
+    let (freed, ranges) = (design.name(FREED), design.name(RANGES));
+    let body = format!(
+        "DECLARE
+  _ranges bigint[];
+  _used bigint;
+  _freed bigint;
+BEGIN
+  SELECT array_agg(LAST_NO), sum(NEXT_NO - FIRST_NO) INTO _ranges, _used FROM (
+    SELECT * FROM {ranges} WHERE SET_NO = _set AND NEXT_NO > FIRST_NO FOR UPDATE NOWAIT) r;
+  WITH locked AS (
+    SELECT f.RECORD_NO FROM {ranges} r JOIN {freed} f
+    ON f.SET_NO = _set AND f.RECORD_NO BETWEEN r.FIRST_NO AND r.LAST_NO
+    WHERE r.SET_NO = _set AND r.LAST_NO = ANY (_ranges) FOR UPDATE OF f NOWAIT
+  ), gone AS (
+    DELETE FROM {freed} WHERE SET_NO = _set AND RECORD_NO = ANY (ARRAY(TABLE locked)) RETURNING 1
+  ) SELECT count(*) INTO _freed FROM gone;
+  IF _freed <> _used THEN RAISE lock_not_available; END IF;
+  UPDATE {ranges} SET NEXT_NO = FIRST_NO, USED_UP = 0
+  WHERE SET_NO = _set AND LAST_NO = ANY (_ranges);
+EXCEPTION WHEN lock_not_available THEN NULL;
+END"
+    );
+    Routine::new(design, "PROCEDURE", START_AGAIN, "(_set bigint)", &body)
+}
+
+fn small_ones(design: &Design<'_>) -> [Routine; 6] {
+    let [writers, notes, sets] = [WRITERS, NOTES, SETS].map(|table| design.name(table));
+    let slot = format!(
+        "BEGIN
+  RETURN (SELECT SLOT FROM {writers} ORDER BY SLOT LIMIT 1 FOR UPDATE SKIP LOCKED);
+END"
+    );
+    let grows =
+        format!("BEGIN\n  RETURN EXISTS (SELECT FROM {notes} WHERE NAME = '{GROW_NOTE}');\nEND");
+    let latch = format!(
+        "BEGIN
+  PERFORM FROM {sets} WHERE SET_NO = TG_ARGV[0]::bigint FOR NO KEY UPDATE;
+  RETURN NULL;
+END"
+    );
+    // A committer that is alive needs only a moment.
+    let settled = format!(
+        "BEGIN
+  FOR _try IN 1..50 LOOP
+    IF NOT EXISTS (SELECT FROM {notes} WHERE NAME = '{PREPARED_NOTE}') THEN RETURN NULL; END IF;
+    PERFORM pg_sleep(0.01);
+  END LOOP;
+  RAISE serialization_failure USING MESSAGE = 'OpenTURBO is finishing a transaction across '
+    'databases: try again, or open the database with OpenTURBO if that program has died';
+END"
+    );
+    let drop_form = format!(
+        "BEGIN
+  NEW.{FORMS} := regexp_replace(NEW.{FORMS}, ',' || TG_ARGV[0] || ':[^,]*', '');
+  RETURN NEW;
+END"
+    );
+    let keep =
+        "BEGIN\n  RAISE 'TRUNCATE would lose the counts of %: use DELETE', TG_TABLE_NAME;\nEND";
+    [
+        Routine::function(design, SLOT, "() RETURNS bigint", &slot),
+        Routine::function(design, GROWS, "() RETURNS boolean", &grows),
+        Routine::trigger(design, LATCH, &latch),
+        Routine::trigger(design, SETTLED, &settled),
+        Routine::function(design, DROP_FORM, "() RETURNS trigger", &drop_form),
+        Routine::function(design, KEEP_ROWS, "() RETURNS trigger", keep),
+    ]
+}
+
+/// Each letter is changed for the one that has its byte in Latin-1.
+fn encode(design: &Design<'_>, charset: Charset) -> Routine {
+    let escaped = |code: u32| format!("\\u{code:04X}");
+    let (letters, bytes): (String, String) = high_characters(charset)
+        .map(|(letter, byte)| (escaped(letter.into()), escaped(byte.into())))
+        .unzip();
+    let body = match charset {
+        Charset::Utf8 => "BEGIN\n  RETURN convert_to(_text, 'UTF8');\nEND".into(),
+        _ => format!(
+            "DECLARE
+  _letters CONSTANT text := E'{letters}';
+  _bytes CONSTANT text := E'{bytes}';
+BEGIN
+  IF octet_length(_text) = length(_text) THEN RETURN convert_to(_text, 'UTF8'); END IF;
+  IF octet_length(translate(_text, _letters, '')) = length(translate(_text, _letters, '')) THEN
+    RETURN convert_to(translate(_text, _letters, _bytes), 'LATIN1');
+  END IF;
+  RETURN NULL;
+END"
+        ),
+    };
+    Routine::function(design, &encoder(charset), "(_text text) RETURNS bytea STABLE", &body)
+}

@@ -1,0 +1,132 @@
+//! The statements that make a database, and those that remove it.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use super::routines::{self, GRANT, Routine};
+use super::spelling::{Postgres, quoted};
+use super::{tables, triggers};
+use crate::schema::Catalog;
+use crate::store::sql::UNIQUE_TEXT;
+use crate::store::sql::mapping::{FORMAT, Mapping, NOTES};
+use crate::store::sql::server::Layout;
+use crate::store::sql::server::layout::{COLUMNS, DATABASES, OWN_TABLES, chains_table};
+use crate::store::sql::spelling::Spelling;
+
+/// Makes sure that the schema can take a database, and has a list to enter it in. The path that it
+/// sets is the one that the routines keep.
+pub(super) const REGISTRY: &str = "DO $$ BEGIN
+  IF current_setting('server_version_num')::integer < 140000 THEN
+    RAISE 'OpenTURBO needs PostgreSQL 14 or later';
+  ELSIF current_setting('server_encoding') <> 'UTF8' THEN
+    RAISE 'OpenTURBO needs a database whose encoding is UTF8, and this one has %',
+      current_setting('server_encoding');
+  ELSIF current_schema() IS NULL THEN
+    RAISE 'there is no schema % that this logon may use', current_setting('search_path');
+  END IF;
+  PERFORM set_config('search_path', quote_ident(current_schema()) || ', pg_temp', true);
+  IF to_regclass('OPENTURBO_DATABASES') IS NULL THEN
+    CREATE TABLE OPENTURBO_DATABASES (
+      NAME text COLLATE \"C\" PRIMARY KEY, FORMAT bigint NOT NULL,
+      LAYOUT text NOT NULL, CATALOG text NOT NULL);
+  END IF;
+END $$";
+
+/// All that the statements are made from.
+pub(super) struct Design<'a> {
+    pub catalog: &'a Catalog,
+    pub spelling: Postgres,
+    pub mapping: Mapping,
+}
+
+impl<'a> Design<'a> {
+    pub fn new(layout: &Arc<Layout>, catalog: &'a Catalog) -> Self {
+        let spelling = Postgres::new(layout, catalog);
+        Self { catalog, mapping: Mapping::new(catalog, &spelling), spelling }
+    }
+
+    /// The name in the schema of something that we add.
+    pub fn name(&self, name: &str) -> String {
+        self.spelling.table(name)
+    }
+
+    pub fn set_tables(&self) -> Vec<String> {
+        self.mapping.tables.iter().map(|table| table.sql.clone()).collect()
+    }
+
+    /// The added tables that the library writes to.
+    pub fn own_tables(&self) -> Vec<String> {
+        let masters = self.catalog.sets.iter().filter(|set| !set.details.is_empty());
+        let chains = masters.map(|set| self.name(&chains_table(set.number)));
+        OWN_TABLES.iter().map(|table| self.name(table)).chain(chains).collect()
+    }
+
+    fn routines(&self) -> Vec<Routine> {
+        let of_sets = self.mapping.tables.iter().flat_map(|table| triggers::routines(self, table));
+        routines::shared(self).into_iter().chain(of_sets).collect()
+    }
+
+    /// To be run in one transaction, after [`REGISTRY`].
+    pub fn creation(&self, notes: &[(String, String)]) -> Vec<String> {
+        let json = "a catalog and a layout have no map to refuse as JSON";
+        let mut statements = vec![format!(
+            "INSERT INTO {DATABASES} VALUES ({}, {FORMAT},\n  {},\n  {})",
+            quoted(&self.spelling.layout.name),
+            quoted(&serde_json::to_string(&*self.spelling.layout).expect(json)),
+            quoted(&serde_json::to_string(self.catalog).expect(json)),
+        )];
+        statements.extend(self.mapping.tables.iter().flat_map(|table| tables::of_set(self, table)));
+        statements.extend(tables::added(self));
+        statements.extend(notes.iter().map(|(name, text)| {
+            let unique = "replace(gen_random_uuid()::text, '-', '')";
+            let parts: Vec<String> = text.split(UNIQUE_TEXT).map(quoted).collect();
+            let text = parts.join(&format!(" || {unique} || "));
+            format!("INSERT INTO {} VALUES ({}, {text})", self.name(NOTES), quoted(name))
+        }));
+        let routines = self.routines();
+        let private = routines.iter().filter(|routine| routine.acts_as_owner);
+        let private: Vec<&str> = private.map(|routine| routine.name.as_str()).collect();
+        statements.extend(routines.iter().map(|routine| routine.sql.clone()));
+        statements.push(format!("REVOKE ALL ON ROUTINE\n  {}\nFROM PUBLIC", private.join(",\n  ")));
+        statements.extend(self.mapping.tables.iter().flat_map(|table| triggers::of(self, table)));
+        statements
+    }
+
+    /// To be run in one transaction. A view that someone has made on a table stops it.
+    #[cfg_attr(not(feature = "postgres"), allow(dead_code))]
+    pub fn removal(&self) -> Vec<String> {
+        let tables = [self.set_tables(), self.own_tables(), vec![self.name(COLUMNS)]].concat();
+        let routines: Vec<String> =
+            self.routines().into_iter().map(|routine| routine.name).collect();
+        vec![
+            format!("DROP TABLE IF EXISTS {}", tables.join(", ")),
+            format!("DROP ROUTINE IF EXISTS {}", routines.join(", ")),
+            format!("DELETE FROM {DATABASES} WHERE NAME = {}", quoted(&self.spelling.layout.name)),
+            format!(
+                "DO $$ BEGIN IF NOT EXISTS (SELECT FROM {DATABASES}) THEN DROP TABLE {DATABASES}; \
+                 END IF; EXCEPTION WHEN insufficient_privilege THEN NULL; END $$"
+            ),
+        ]
+    }
+}
+
+pub(in crate::store::sql) fn script(catalog: &Catalog, notes: &[(String, String)]) -> String {
+    let design =
+        Design::new(&Arc::new(Layout::new(&catalog.name, catalog, &HashSet::new())), catalog);
+    format!(
+        "-- The OpenTURBO database {name} for PostgreSQL 14 or later.\n\
+         --\n\
+         -- Run this as the logon that is to be the database's creator. That logon needs no more than\n\
+         --   GRANT CONNECT ON DATABASE the_database TO the_creator;\n\
+         --   GRANT USAGE, CREATE ON SCHEMA the_schema TO the_creator;\n\
+         -- All is made in the first schema of its search path, or nothing is.\n\n\
+         BEGIN;\n\n{REGISTRY};\n\n{statements};\n\nCOMMIT;\n\n\
+         -- Nobody else has any rights yet. The procedure {grant} above gives them:\n\
+         --   CALL {grant}('a_role', 'read');      -- SELECT\n\
+         --   CALL {grant}('a_role', 'write');     -- and INSERT, UPDATE and DELETE\n\
+         --   CALL {grant}('a_role', 'programs');  -- and DBOPEN\n",
+        name = catalog.name,
+        statements = design.creation(notes).join(";\n\n"),
+        grant = design.name(GRANT),
+    )
+}

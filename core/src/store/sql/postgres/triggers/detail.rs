@@ -1,0 +1,270 @@
+//! The functions of a detail's triggers.
+
+use super::master::find_key;
+use super::values::piece;
+use super::{
+    ADDED, ADMIT, CHECK, DELETED, MOVED, ROWS, admit, any_changed, check, count_rows, function,
+    function_name, refuse, refuse_full, when,
+};
+use crate::schema::SetKind;
+use crate::store::sql::codec::CANONICAL;
+use crate::store::sql::mapping::{Column, FORMS, FREED, RECORD, Sort, TURN, Table, VERSION};
+use crate::store::sql::order::piece_size;
+use crate::store::sql::plain::{FROM_DETAIL, SORTED_STEP};
+use crate::store::sql::postgres::routines::{GROWS, Routine, SLOT, TAKE};
+use crate::store::sql::postgres::script::Design;
+use crate::store::sql::select::{has_key, key_columns, qualified};
+use crate::store::sql::server::ServerSpelling;
+use crate::store::sql::server::layout::chains_table;
+
+const VARIABLES: &str = "_form text; _below bigint; _above bigint";
+
+pub(super) fn routines(design: &Design<'_>, table: &Table) -> Vec<Routine> {
+    let (set, slot) = (table.set.number, format!("_slot bigint := {}()", design.name(SLOT)));
+    let paths = || 0..table.paths.len();
+    let sorted = || paths().filter_map(|at| Some((at, table.paths[at].sort.as_ref()?)));
+    let (adding, changing) =
+        (Linker { design, table, is_new: true }, Linker { design, table, is_new: false });
+
+    let mut admitted = admit(design, table);
+    let (take, is_unplaced) = (design.name(TAKE), format!("NEW.{RECORD} IS NULL"));
+    admitted.extend([
+        format!("NEW.{RECORD} := {take}({set}, {});", table.set.capacity.maximum),
+        when(
+            &format!("{is_unplaced} AND {}()", design.name(GROWS)),
+            &[format!("NEW.{RECORD} := {take}({set}, {});", i32::MAX)],
+        ),
+        refuse_full(table, &is_unplaced),
+    ]);
+    admitted.extend(adding.steps());
+
+    let mut added = vec![format!("PERFORM {};", count_rows(design, table, true))];
+    added.extend(paths().map(|at| adding.count(at, &format!("{ROWS} r"), "count(*)")));
+    added.extend(sorted().map(|(at, sort)| {
+        let position = adding.position("r", at, sort).join(", ");
+        format!("PERFORM {}(r.{RECORD}) FROM {ROWS} r\nORDER BY {position};", adding.spreader(at))
+    }));
+
+    let mut checked = check(design, table);
+    checked.extend(changing.steps());
+
+    let freed = design.name(FREED);
+    let mut deleted = vec![format!(
+        "INSERT INTO {freed} SELECT {set}, r.{RECORD}, row_number() OVER ()
+  + (SELECT coalesce(max(TURN), 0) FROM {freed} WHERE SET_NO = {set}) FROM {ROWS} r;"
+    )];
+    deleted.extend(paths().map(|at| adding.count(at, &format!("{ROWS} r"), "-count(*)")));
+    let is_emptied = format!("{} = 0", count_rows(design, table, false));
+    deleted.push(when(&is_emptied, &[format!("{};", design.spelling.start_again(set))]));
+
+    let mut routines: Vec<_> = sorted().map(|(at, sort)| adding.spread(at, sort)).collect();
+    routines.extend([
+        function(design, table, ADMIT, VARIABLES, &admitted),
+        function(design, table, ADDED, &slot, &added),
+        function(design, table, CHECK, VARIABLES, &checked),
+        function(design, table, DELETED, &slot, &deleted),
+    ]);
+    routines
+        .extend(paths().next().map(|_| function(design, table, MOVED, &slot, &changing.moved())));
+    routines
+}
+
+/// Writes the steps that link a row that plain SQL is adding or changing.
+struct Linker<'a> {
+    design: &'a Design<'a>,
+    table: &'a Table,
+    is_new: bool,
+}
+
+impl Linker<'_> {
+    /// Steps that a changed row takes only if one of these columns has another value.
+    fn if_changed<'c>(
+        &self,
+        columns: impl IntoIterator<Item = &'c Column>,
+        steps: &[String],
+    ) -> String {
+        match self.is_new {
+            true => steps.join("\n"),
+            false => when(&any_changed(columns.into_iter().map(|column| &*column.sql)), steps),
+        }
+    }
+
+    /// The columns that decide a row's place on a path.
+    fn placing(&self, at: usize) -> Vec<&Column> {
+        let path = &self.table.paths[at];
+        let sort = path.sort.iter().flat_map(|sort| sort.order.columns.clone());
+        [path.search].into_iter().chain(sort).map(|column| &self.table.columns[column]).collect()
+    }
+
+    fn position(&self, row: &str, at: usize, sort: &Sort) -> Vec<String> {
+        qualified(row, &[&sort.order.sql, &self.table.paths[at].label, RECORD])
+    }
+
+    /// `FROM` and `WHERE` for the other rows `c` in the chain of `row`.
+    fn chain(&self, row: &str, at: usize) -> String {
+        let search = self.table.search(at);
+        let test = has_key("c", search, &key_columns(row, search));
+        format!("FROM {} c WHERE {test}\nAND c.{RECORD} <> {row}.{RECORD}", self.table.sql)
+    }
+
+    /// Every master first, since a sort item that is also a search item takes its master's bytes.
+    fn steps(&self) -> Vec<String> {
+        let paths = || 0..self.table.paths.len();
+        let joins = paths().map(|at| self.if_changed([self.table.search(at)], &self.join(at)));
+        let labels = paths().map(|at| self.if_changed(self.placing(at), &self.label(at)));
+        joins.chain(labels).chain(paths().filter_map(|at| self.untail(at))).collect()
+    }
+
+    fn join(&self, at: usize) -> Vec<String> {
+        let (search, (master, key)) =
+            (self.table.search(at), self.design.mapping.master_of(&self.table.paths[at]));
+        let value = format!("NEW.{}", search.sql);
+        let if_missing = if master.set.kind == SetKind::Manual {
+            let message =
+                format!("{} has no row for this {}.{}", master.name, self.table.name, search.name);
+            refuse("NOT FOUND", "foreign_key_violation", &message)
+        } else {
+            let insert = format!(
+                "INSERT INTO {} ({}, {TURN}) VALUES ({value}, {FROM_DETAIL}) ON CONFLICT DO NOTHING;",
+                master.sql, key.sql
+            );
+            when("NOT FOUND", &[insert])
+        };
+        let form =
+            search.own_form().map(|form| format!("NEW.{form} := coalesce(_form, '{CANONICAL}');"));
+        [find_key(master, key, &value), if_missing].into_iter().chain(form).collect()
+    }
+
+    /// On a sorted path the row goes after the last entry whose sort item is not greater. If that
+    /// leaves it no room, the entries after it are spread out when the statement ends. Labels given
+    /// there are odd, so that none is 0.
+    fn label(&self, at: usize) -> Vec<String> {
+        let (path, chain) = (&self.table.paths[at], self.chain("NEW", at));
+        let label = &path.label;
+        let Some(sort) = &path.sort else {
+            return vec![
+                format!("SELECT c.{label} INTO _below {chain} ORDER BY c.{label} DESC LIMIT 1;"),
+                format!("NEW.{label} := coalesce(nullif(_below, -1) + 1, 1);"),
+            ];
+        };
+        let (order, position) = (&sort.order.sql, self.position("c", at, sort));
+        let own_order =
+            sort.order.added.then(|| format!("NEW.{order} := {};", self.order_key(sort)));
+        let rest = [
+            format!("NEW.{} := '';", sort.tail),
+            format!(
+                "SELECT c.{label} INTO _below {chain} AND c.{order} <= NEW.{order}\nORDER BY {} DESC LIMIT 1;",
+                position.join(" DESC, ")
+            ),
+            format!(
+                "SELECT c.{label} INTO _above {chain} AND c.{order} > NEW.{order}\nORDER BY {} LIMIT 1;",
+                position.join(", ")
+            ),
+            format!(
+                "NEW.{label} := greatest(_below + 1, coalesce(_below + (_above - _below) / 2,\n  \
+                 _below + {SORTED_STEP}, _above - {SORTED_STEP}, {SORTED_STEP})) | 1;"
+            ),
+        ];
+        own_order.into_iter().chain(rest).collect()
+    }
+
+    /// A sub-item that has not changed may have a form, so its piece is kept as it is.
+    fn order_key(&self, sort: &Sort) -> String {
+        let (table, mut start) = (self.table, 1);
+        let searching = table.paths.iter().find(|path| path.search == sort.order.columns.start);
+        let pieces = table.columns[sort.order.columns.clone()].iter().map(|column| {
+            let new = match searching.map(|path| self.design.mapping.master_of(path)) {
+                Some((Table { sql, master: Some(master), .. }, key)) => {
+                    let test = has_key("m", key, &key_columns("NEW", column));
+                    format!("(SELECT m.{} FROM {sql} m WHERE {test})", master.order.sql)
+                }
+                _ => piece(self.design, column),
+            };
+            let old = match sort.order.columns.len() {
+                1 => format!("OLD.{}", sort.order.sql),
+                _ => format!("substr(OLD.{}, {start}, {})", sort.order.sql, piece_size(column)),
+            };
+            start += piece_size(column);
+            match self.is_new {
+                true => new,
+                false => {
+                    format!("CASE WHEN {} THEN {new} ELSE {old} END", any_changed([&*column.sql]))
+                }
+            }
+        });
+        pieces.collect::<Vec<_>>().join("\n  || ")
+    }
+
+    /// An entry has its tail only while the bytes after its sort item stay as they are. They can
+    /// change with no change of value, by the loss of a form.
+    fn untail(&self, at: usize) -> Option<String> {
+        let sort = self.table.paths[at].sort.as_ref().filter(|_| !self.is_new)?;
+        let later = self.table.columns[sort.order.columns.end..].iter().map(|column| &*column.sql);
+        let test = format!("NEW.{FORMS} <> '' OR {}", any_changed(later.chain([FORMS])));
+        Some(when(&test, &[format!("NEW.{} := '';", sort.tail)]))
+    }
+
+    /// Adds `amount` to the count of each chain of the rows `r`.
+    fn count(&self, at: usize, rows: &str, amount: &str) -> String {
+        let search = self.table.search(at);
+        let key = key_columns("r", search).join(", ");
+        let form =
+            if search.own_form().is_some() { String::new() } else { format!(", '{CANONICAL}'") };
+        format!(
+            "INSERT INTO {} AS c SELECT {key}{form}, {}, {}, _slot, {amount}
+FROM {rows} GROUP BY {key}
+ON CONFLICT (SEARCH_VALUE, FORM, SET_NO, PATH_NO, SLOT) DO UPDATE SET ENTRIES = c.ENTRIES + excluded.ENTRIES;",
+            self.design.name(&chains_table(self.table.paths[at].master)),
+            self.table.set.number,
+            at + 1,
+        )
+    }
+
+    fn moved(&self) -> Vec<String> {
+        let mut steps = Vec::new();
+        for (at, path) in self.table.paths.iter().enumerate() {
+            let counts =
+                [self.count(at, "(SELECT OLD.*) r", "-1"), self.count(at, "(SELECT NEW.*) r", "1")];
+            steps.push(self.if_changed([self.table.search(at)], &counts));
+            let spread = [format!("PERFORM {}(NEW.{RECORD});", self.spreader(at))];
+            steps.extend(path.sort.as_ref().map(|_| self.if_changed(self.placing(at), &spread)));
+        }
+        steps
+    }
+
+    fn spreader(&self, at: usize) -> String {
+        self.design.name(&function_name(self.table, &format!("SPREAD_{:02}", at + 1)))
+    }
+
+    /// If a row's successor has no higher label, the entries after it are spread out as far as the
+    /// first one that leaves them room. The more they are, the more each must get, which keeps it
+    /// rare.
+    fn spread(&self, at: usize, sort: &Sort) -> Routine {
+        let (name, label) = (&self.table.sql, &self.table.paths[at].label);
+        let (position, own) =
+            (self.position("c", at, sort).join(", "), self.position("_own", at, sort));
+        let body = format!(
+            "DECLARE _own record; _next record; _records bigint[] := '{{}}'; _count bigint := 1; _step bigint;
+BEGIN
+  SELECT * INTO _own FROM {name} c WHERE c.{RECORD} = _record;
+  FOR _next IN SELECT c.{RECORD}, c.{label} {chain} AND ({position}) > ({own})
+    ORDER BY {position}
+  LOOP
+    IF _count = 1 AND _next.{label} > _own.{label} THEN RETURN; END IF;
+    _step := (_next.{label} - _own.{label}) / _count;
+    EXIT WHEN _step >= least(64 * _count, {least});
+    _records := _records || _next.{RECORD}; _count := _count + 1; _step := {SORTED_STEP};
+  END LOOP;
+  IF _count > 1 THEN
+    UPDATE {name} c SET {label} = (_own.{label} + u.n * _step) | 1, {VERSION} = c.{VERSION} + 1
+    FROM unnest(_records) WITH ORDINALITY u (record, n) WHERE c.{RECORD} = u.record;
+  END IF;
+END",
+            chain = self.chain("_own", at).replace('\n', "\n    "),
+            own = own.join(", "),
+            least = SORTED_STEP / 4,
+        );
+        let name = function_name(self.table, &format!("SPREAD_{:02}", at + 1));
+        Routine::function(self.design, &name, "(_record bigint) RETURNS void", &body)
+    }
+}

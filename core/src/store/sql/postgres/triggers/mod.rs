@@ -1,0 +1,181 @@
+//! The triggers, which hold plain SQL to TurboIMAGE's rules and keep the counts for it.
+//!
+//! The library checks, places and counts its own rows. Its statements are known by a setting of its
+//! session; an `UPDATE` by the library or by one of these triggers also raises the row's version.
+//!
+//! A row is checked and placed before it is written, and counted with the rest of its statement.
+
+mod detail;
+mod master;
+mod values;
+
+use super::routines::{COUNT, DROP_FORM, KEEP_ROWS, LATCH, Routine, SETTLED};
+use super::script::Design;
+use super::spelling::{LIBRARY_SETTING, quoted};
+use crate::store::sql::mapping::{FORMS, FormPlace, RECORD, Table, VERSION};
+use crate::store::sql::plain::added_columns;
+
+/// The rows that a statement has added or deleted.
+const ROWS: &str = "OPENTURBO_ROWS";
+
+// What follows the set's number in the names of its functions.
+const ADMIT: &str = "ADMIT";
+const ADDED: &str = "ADDED";
+const CHECK: &str = "CHECK";
+const MOVED: &str = "MOVED";
+const RELEASE: &str = "RELEASE";
+const DELETED: &str = "DELETED";
+
+fn function_name(table: &Table, word: &str) -> String {
+    format!("OPENTURBO_{}_{word}", table.set.number)
+}
+
+/// A trigger's function, with variables and steps that may be absent.
+fn function(
+    design: &Design<'_>,
+    table: &Table,
+    word: &str,
+    variables: &str,
+    steps: &[String],
+) -> Routine {
+    let declare =
+        if variables.is_empty() { String::new() } else { format!("DECLARE {variables};\n") };
+    let row = match word {
+        ADMIT | CHECK => "NEW",
+        RELEASE => "OLD",
+        _ => "NULL",
+    };
+    let steps: String =
+        steps.iter().map(|step| format!("  {}\n", step.replace('\n', "\n  "))).collect();
+    let body = format!("{declare}BEGIN\n{steps}  RETURN {row};\nEND");
+    Routine::trigger(design, &function_name(table, word), &body)
+}
+
+/// Steps to take only if `test` holds.
+fn when(test: &str, steps: &[String]) -> String {
+    format!("IF {test} THEN\n  {}\nEND IF;", steps.join("\n").replace('\n', "\n  "))
+}
+
+/// `condition` is the name of an SQLSTATE.
+fn refuse(test: &str, condition: &str, message: &str) -> String {
+    when(test, &[format!("RAISE {condition} USING MESSAGE = {};", quoted(message))])
+}
+
+fn any_changed<'a>(columns: impl IntoIterator<Item = &'a str>) -> String {
+    let tests: Vec<String> = columns
+        .into_iter()
+        .map(|column| format!("NEW.{column} IS DISTINCT FROM OLD.{column}"))
+        .collect();
+    format!("({})", tests.join("\n  OR "))
+}
+
+/// The first steps for any new row.
+fn admit(design: &Design<'_>, table: &Table) -> Vec<String> {
+    let message =
+        format!("OpenTURBO fills the added columns of {}: leave them out, or give 0", table.name);
+    let is_numbered = format!("NEW.{RECORD} > 0 OR NEW.{VERSION} IS DISTINCT FROM 0");
+    let mut steps = vec![refuse(&is_numbered, "check_violation", &message)];
+    steps.extend(table.columns.iter().flat_map(|column| values::check(design, table, column)));
+    steps.push(format!("NEW.{FORMS} := ''; NEW.{RECORD} := 0; NEW.{VERSION} := 1;"));
+    steps
+}
+
+/// The first steps for any changed row.
+fn check(design: &Design<'_>, table: &Table) -> Vec<String> {
+    let message = format!("only OpenTURBO may change the added columns of {}", table.name);
+    let mut steps = vec![refuse(&any_changed(added_columns(table)), "check_violation", &message)];
+    steps.extend(table.columns.iter().map(|column| {
+        when(&any_changed([column.sql.as_str()]), &values::check(design, table, column))
+    }));
+    steps
+}
+
+/// An expression that counts the statement's rows, and gives the set's new count.
+fn count_rows(design: &Design<'_>, table: &Table, is_added: bool) -> String {
+    let (set, count) = (&table.set, design.name(COUNT));
+    let change =
+        if is_added { format!("count(*), max(r.{RECORD})") } else { "-count(*), 0".into() };
+    format!(
+        "(SELECT {count}({}, {change}, {}, {})\n  FROM {ROWS} r HAVING count(*) > 0)",
+        set.number,
+        set.capacity.maximum,
+        set.expansion_step(),
+    )
+}
+
+fn refuse_full(table: &Table, test: &str) -> String {
+    let message = format!("{} is full: its capacity is {}", table.name, table.set.capacity.maximum);
+    refuse(test, "check_violation", &message)
+}
+
+/// The functions of a table's own triggers.
+pub(super) fn routines(design: &Design<'_>, table: &Table) -> Vec<Routine> {
+    match &table.master {
+        Some(key) => master::routines(design, table, key),
+        None => detail::routines(design, table),
+    }
+}
+
+/// Every trigger on a table. Those for one event fire in the order of their names.
+pub(super) fn of(design: &Design<'_>, table: &Table) -> Vec<String> {
+    let is_foreign = format!("current_setting('{LIBRARY_SETTING}', true) IS DISTINCT FROM 'on'");
+    let is_plain = format!("{is_foreign} OR pg_trigger_depth() > 0");
+    let keeps_version = format!("NEW.{VERSION} = OLD.{VERSION}");
+    let trigger = |name: &str, event: &str, each: &str, test: &str, call: String| {
+        format!(
+            "CREATE TRIGGER OPENTURBO_{name} {event} ON {} {each}\n  WHEN ({test})\n  EXECUTE FUNCTION {call}",
+            table.sql
+        )
+    };
+    let own = |word: &str, event: &str, each: &str, test: &str| {
+        trigger(word, event, each, test, format!("{}()", design.name(&function_name(table, word))))
+    };
+    let shared = |name: &str, argument: &str| format!("{}({argument})", design.name(name));
+    let (row, statement) = ("FOR EACH ROW", "FOR EACH STATEMENT");
+    let is_plain_update = format!(
+        "NEW.{VERSION} IS DISTINCT FROM OLD.{VERSION} + 1\n    OR {is_foreign} AND pg_trigger_depth() = 0"
+    );
+    let any_write = "AFTER INSERT OR UPDATE OR DELETE";
+    let mut triggers = vec![
+        own(ADMIT, "BEFORE INSERT", row, &is_plain),
+        own(
+            ADDED,
+            "AFTER INSERT",
+            &format!("REFERENCING NEW TABLE AS {ROWS} {statement}"),
+            &is_plain,
+        ),
+        own(CHECK, "BEFORE UPDATE", row, &is_plain_update),
+        own(
+            DELETED,
+            "AFTER DELETE",
+            &format!("REFERENCING OLD TABLE AS {ROWS} {statement}"),
+            &is_plain,
+        ),
+        trigger("SETTLED", any_write, statement, &is_foreign, shared(SETTLED, "")),
+        trigger("KEEP", "BEFORE TRUNCATE", statement, "true", shared(KEEP_ROWS, "")),
+    ];
+    if table.master.is_some() {
+        let latch = shared(LATCH, &table.set.number.to_string());
+        triggers.push(trigger("LATCH", "BEFORE DELETE", statement, &is_plain, latch));
+        triggers.push(own(RELEASE, "BEFORE DELETE", row, &is_plain));
+    } else if !table.paths.is_empty() {
+        let critical = table.columns.iter().filter(|column| column.critical);
+        let has_moved = any_changed(critical.map(|column| column.sql.as_str()));
+        triggers.push(own(MOVED, "AFTER UPDATE", row, &format!("{keeps_version} AND {has_moved}")));
+    }
+
+    // Plain SQL's value wins: setting a column drops its form, even if the value is the one that was
+    // shown. A sort item's form goes only with its value, as the entry would otherwise move.
+    let formed =
+        table.columns.iter().zip(1..).filter(|(column, _)| column.form == FormPlace::Shared);
+    triggers.extend(formed.map(|(column, number): (_, usize)| {
+        let name = column.sql.as_str();
+        let wins =
+            if column.critical { any_changed([name]) } else { format!("NEW.{name} NOTNULL") };
+        let test = format!("{keeps_version} AND NEW.{FORMS} <> '' AND {wins}");
+        let (event, call) =
+            (format!("BEFORE UPDATE OF {name}"), shared(DROP_FORM, &number.to_string()));
+        trigger(&format!("COLUMN_{number}"), &event, row, &test, call)
+    }));
+    triggers
+}

@@ -1,0 +1,183 @@
+//! Making a [`Change`], and keeping the free records and the counts in step with it.
+
+use super::Cell;
+use super::connection::{Action, Statement};
+use super::known::Reserved;
+use super::layout::hashed;
+use super::questions::Question;
+use super::store::ServerStore;
+use crate::schema::SetNumber;
+use crate::store::sql::codec::{CANONICAL, show_key};
+use crate::store::sql::mapping::Column;
+use crate::store::{Change, RecordNumber, Role, Store, StoreError, StoreErrorKind, StoreResult};
+
+impl ServerStore {
+    pub(super) fn push(&self, sql: String, binds: &[Cell<'_>]) {
+        self.wire.get().push(Statement::new(Action::Change, sql, binds));
+    }
+
+    pub(super) fn make(&mut self, change: &Change) -> StoreResult<()> {
+        self.has_changed = true;
+        let Some(set) = change.set() else { return self.sql.apply(change) };
+        self.has_changed_set = true;
+        match *change {
+            Change::AddDetail { record, ref entry, .. } => {
+                self.fill(set, record);
+                self.count_detail(set, entry, 1);
+                self.step.count_set(set, 1, 0);
+            }
+            Change::AddMaster { record, ref entry, role, .. } => {
+                self.reseat(set, record, Some(role));
+                self.fill(set, record);
+                self.forget_key(set, entry);
+                self.step.count_set(set, 1, 0);
+            }
+            Change::Rewrite { record, ref old, ref new, .. } => {
+                self.known(set).entries.remove(&record);
+                self.count_detail(set, old, -1);
+                self.count_detail(set, new, 1);
+            }
+            Change::Reseat { from, to, role, .. } => {
+                if from != to {
+                    self.reseat(set, from, None);
+                    self.fill(set, to);
+                    self.vacate(set, from);
+                }
+                self.reseat(set, to, Some(role));
+            }
+            Change::Relabel { .. } => self.known(set).forget_chains(),
+            Change::Remove { record, .. } => {
+                let entry = self.locked_entry(set, record)?.ok_or_else(|| {
+                    let name = &self.sql.catalog.set(set).name;
+                    let message = format!("record {record} of {name} has been emptied meanwhile");
+                    StoreError::new(StoreErrorKind::Conflict, message)
+                })?;
+                if let Some(key) = self.forget_key(set, &entry) {
+                    self.reseat(set, record, None);
+                    self.step.removed_keys.push((set, key));
+                }
+                self.vacate(set, record);
+                self.count_detail(set, &entry, -1);
+                self.step.count_set(set, -1, 0);
+            }
+            Change::Expand { capacity, .. } => {
+                self.step.count_set(set, 0, capacity);
+                return Ok(());
+            }
+            Change::ResetSpace { .. } => {
+                self.push(self.statements.0.start_again(set), &[]);
+                return Ok(());
+            }
+            Change::Note { .. } => {}
+        }
+        self.sql.apply(change)
+    }
+
+    pub(super) fn locked_entry(
+        &mut self,
+        set: SetNumber,
+        record: RecordNumber,
+    ) -> StoreResult<Option<Vec<u8>>> {
+        if !self.known(set).entries.contains_key(&record) {
+            self.ask(Question::Entry(set, record))?;
+        }
+        Ok(self.known(set).entries.get(&record).cloned().flatten())
+    }
+
+    /// Changes that are made a second time, after a crash, come with no latch.
+    fn reseat(&mut self, master: SetNumber, record: RecordNumber, role: Option<Role>) {
+        if self.latches.insert(master) {
+            let latch = Statement::query(self.statements.latch(None), vec![master.get().into()]);
+            self.wire.get().push(latch);
+        }
+        self.known(master).reseat(record, role);
+    }
+
+    /// Forgets whether a master has an entry's key, and gives that key.
+    fn forget_key(&mut self, set: SetNumber, entry: &[u8]) -> Option<Vec<u8>> {
+        let master = self.sql.catalog.set(set);
+        let key = entry[master.key_field()?.range()].to_vec();
+        self.known.entry(set).or_default().keys.remove(&key);
+        for end in &master.details {
+            self.known.entry(end.detail).or_default().heads.remove(&(end.path, key.clone()));
+        }
+        Some(key)
+    }
+
+    fn count_detail(&mut self, set: SetNumber, entry: &[u8], by: i64) {
+        let detail = self.sql.catalog.set(set);
+        for (at, path) in detail.paths.iter().enumerate() {
+            self.step.count_chain(set, (at, entry[detail.fields[path.search].range()].into()), by);
+        }
+        if !detail.is_master() {
+            self.known(set).forget_chains();
+        }
+    }
+
+    fn fill(&mut self, set: SetNumber, record: RecordNumber) {
+        let binds = [set.get().into(), record.into()];
+        if record <= hashed(self.sql.catalog.set(set)) {
+            return self.statements.fill_gap().into_iter().for_each(|sql| self.push(sql, &binds));
+        }
+        let Reserved { freed, fresh } = self.known(set).reserved.take().unwrap_or_default();
+        if fresh != Some(record) {
+            self.push(self.statements.take_freed(), &binds);
+        }
+        if freed != Some(record) {
+            self.push(self.statements.take_fresh(), &binds);
+        }
+    }
+
+    fn vacate(&mut self, set: SetNumber, record: RecordNumber) {
+        let binds = [set.get().into(), record.into()];
+        if record <= hashed(self.sql.catalog.set(set)) {
+            return self.push(self.statements.open_gap(), &binds);
+        }
+        self.known(set).reserved = None;
+        self.push(self.statements.free(), &binds);
+    }
+
+    /// Queues the counts of the whole transaction.
+    pub(super) fn send_counts(&mut self) -> StoreResult<()> {
+        let mut tally = std::mem::take(&mut self.kept);
+        tally.add(std::mem::take(&mut self.step));
+        tally.chains.retain(|_, entries| *entries != 0);
+        if tally.is_empty() {
+            return Ok(());
+        }
+        let slot = Cell::from(self.slot()?);
+        for (set, (entries, capacity)) in tally.sets {
+            let binds = [set.get().into(), slot.clone(), entries.into(), capacity.into()];
+            self.push(self.statements.count_set(), &binds);
+        }
+        let mapping = &self.sql.mapping;
+        for ((set, (path, key)), entries) in tally.chains {
+            let (table, number) = (mapping.table(set), Cell::from(path as i64 + 1));
+            let [value, form] = key_cells(table.search(path), &key);
+            let binds = [value, form, set.get().into(), number, slot.clone(), entries.into()];
+            self.push(self.statements.count_chain(table.paths[path].master), &binds);
+        }
+        for (set, key) in tally.removed_keys {
+            let table = mapping.table(set);
+            let master = table.master.as_ref().filter(|_| !table.set.details.is_empty());
+            if let Some((master, sql)) = master.zip(self.statements.forget_chains(set)) {
+                self.push(sql, &key_cells(&table.columns[master.key], &key));
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn slot(&mut self) -> StoreResult<u32> {
+        if self.slot.is_none() {
+            self.ask(Question::Slot)?;
+        }
+        self.slot.ok_or_else(|| {
+            StoreError::new(StoreErrorKind::Conflict, "too many transactions are writing at once")
+        })
+    }
+}
+
+fn key_cells<'a>(column: &Column, key: &'a [u8]) -> [Cell<'a>; 2] {
+    let (value, form) = show_key(column, key);
+    [value, form.unwrap_or(Cell::text(CANONICAL))]
+}

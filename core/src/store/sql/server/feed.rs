@@ -1,0 +1,82 @@
+//! The [`Driver`] through which the statements that all engines share reach a server.
+
+use super::connection::{Action, Statement};
+use super::venue::ServerVenue;
+use super::wire::SharedWire;
+use super::{Cell, MOST_PREPARED};
+use crate::store::sql::driver::{Driver, EachRow};
+use crate::store::{Appetite, Span, StoreError, StoreErrorKind, StoreResult, StoreUrl, Venue};
+
+pub(super) struct Feed {
+    pub wire: SharedWire,
+    pub venue: ServerVenue,
+    pub is_creator: bool,
+}
+
+impl Driver for Feed {
+    fn query(&mut self, sql: &str, binds: &[Cell<'_>], each: EachRow<'_>) -> StoreResult<()> {
+        self.wire.get().query(Statement::new(Action::Query, sql, binds), each)
+    }
+
+    /// Rows need not be counted: whoever changes one has locked it first.
+    fn execute(&mut self, sql: &str, binds: &[Cell<'_>], _one_row: bool) -> StoreResult<()> {
+        self.wire.get().push(Statement::new(Action::Change, sql, binds));
+        Ok(())
+    }
+
+    fn undo(&mut self) -> StoreResult<()> {
+        let message = "a server cannot keep other writers out of a transaction that it has undone";
+        Err(StoreError::new(StoreErrorKind::Failed, message))
+    }
+
+    fn cache_size(&self) -> usize {
+        MOST_PREPARED
+    }
+
+    fn begin(&mut self, _: Span) -> StoreResult<()> {
+        self.wire.get().begin();
+        Ok(())
+    }
+
+    fn commit(&mut self) -> StoreResult<()> {
+        self.wire.get().commit()
+    }
+
+    fn rollback(&mut self) -> StoreResult<()> {
+        self.wire.rollback()
+    }
+
+    /// Every commit has reached the disk already.
+    fn sync(&mut self) -> StoreResult<()> {
+        Ok(())
+    }
+
+    fn url(&self) -> StoreUrl {
+        StoreUrl::Server(self.venue.url.clone())
+    }
+
+    fn venue(&self) -> Venue {
+        Venue::Server(Box::new(self.venue.clone()))
+    }
+
+    fn appetite(&self) -> Appetite {
+        Appetite { first: 64, first_serial: 1024, most: 8192 }
+    }
+
+    fn is_creator(&self) -> bool {
+        self.is_creator
+    }
+
+    fn exists(&mut self) -> StoreResult<bool> {
+        let ServerVenue { engine, layout, identity, .. } = &self.venue;
+        match engine.look_up(&mut *self.wire.get().connection, &layout.name) {
+            Err(error) if error.kind == StoreErrorKind::Missing => Ok(false),
+            listing => Ok(listing?.is_some_and(|listing| listing.identity == *identity)),
+        }
+    }
+
+    fn purge(self: Box<Self>) -> StoreResult<()> {
+        let ServerVenue { engine, layout, catalog, .. } = &self.venue;
+        engine.purge(&mut *self.wire.get().connection, layout, catalog)
+    }
+}

@@ -1,0 +1,55 @@
+//! Creating a database on a server, and finding it again.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::engine::Engine;
+use super::layout::Layout;
+use super::store::ServerStore;
+use super::venue::ServerVenue;
+use crate::schema::Catalog;
+use crate::store::sql::mapping::FORMAT;
+use crate::store::sql::store::read_catalog;
+use crate::store::{Connect, ServerUrl, Store, StoreError, StoreErrorKind, StoreResult};
+
+/// Creations in one schema take turns.
+const CREATING: Connect = Connect { always_sync: true, busy_limit: Duration::from_secs(120) };
+
+pub(crate) fn create(
+    engine: &dyn Engine,
+    url: &ServerUrl,
+    name: &str,
+    catalog: &Catalog,
+    notes: &[(String, String)],
+) -> StoreResult<()> {
+    engine.create(&mut *engine.connect(url, CREATING)?, name, catalog, notes).map_err(|error| {
+        StoreError::new(error.kind, format!("cannot create {name} in {url}: {error}"))
+    })
+}
+
+pub(crate) fn open(
+    engine: &'static dyn Engine,
+    url: &ServerUrl,
+    name: &str,
+    how: Connect,
+) -> StoreResult<Box<dyn Store>> {
+    let about = |kind, problem: &str| StoreError::new(kind, format!("{name} in {url}: {problem}"));
+    let mut connection = engine.connect(url, how)?;
+    let listing = match engine.look_up(&mut *connection, name) {
+        Err(error) if error.kind == StoreErrorKind::Missing => None,
+        listing => listing.map_err(|error| about(error.kind, &error.message))?,
+    };
+    let listing = listing.ok_or_else(|| about(StoreErrorKind::Missing, "there is none"))?;
+    if listing.format > FORMAT {
+        let problem = format!("it has format {}, which needs a later release", listing.format);
+        return Err(about(StoreErrorKind::NewerFormat, &problem));
+    }
+    let damaged =
+        |problem: &str| about(StoreErrorKind::Corrupt, &format!("it is damaged: {problem}"));
+    let catalog = Arc::new(read_catalog(&listing.catalog).map_err(|problem| damaged(&problem))?);
+    let layout = serde_json::from_str(&listing.layout).ok().filter(Layout::is_sound);
+    let layout = Arc::new(layout.ok_or_else(|| damaged("the names of its tables are lost"))?);
+    let venue =
+        ServerVenue { url: url.clone(), layout, identity: listing.identity, engine, catalog };
+    Ok(Box::new(ServerStore::new(venue, connection, how, listing.is_creator)))
+}

@@ -1,0 +1,382 @@
+//! [`Store`] on a server: the statements that all engines share, and around them the locks, the
+//! counts and the answers fetched ahead.
+
+use std::cmp::Ordering;
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use super::Cell;
+use super::connection::{Connection, Statement};
+use super::feed::Feed;
+use super::known::{Known, OfSet};
+use super::questions::Question;
+use super::statements::Statements;
+use super::tally::{Tally, plus};
+use super::venue::ServerVenue;
+use super::wire::SharedWire;
+use crate::condition::Selection;
+use crate::schema::{Catalog, SetNumber};
+use crate::store::sql::store::SqlStore;
+use crate::store::{
+    Appetite, Chain, ChainHead, Change, Concurrent, Connect, Direction, Entries, Link, Place, Rank,
+    Ranked, RecordNumber, Role, Seek, Space, Span, Store, StoreError, StoreErrorKind, StoreResult,
+    StoreUrl, Venue,
+};
+
+/// The row among the masters' latches that guards the notes.
+const NOTES_LATCH: u16 = 0;
+
+pub(super) struct ServerStore {
+    pub sql: SqlStore,
+    pub statements: Statements,
+    pub venue: ServerVenue,
+    pub how: Connect,
+    /// The connection in use, which may be another store's.
+    pub wire: SharedWire,
+    pub own_wire: SharedWire,
+    /// A second connection, once a two-phase commit has needed one.
+    pub beside: Option<Box<dyn Connection>>,
+    pub guards: Vec<Statement<'static>>,
+
+    pub span: Option<Span>,
+    pub slot: Option<u32>,
+    pub has_changed: bool,
+    /// The counts of the steps that have been kept.
+    pub kept: Tally,
+
+    // Of the step under way, which in a transaction of one call is all of it.
+    pub step: Tally,
+    pub known: Known,
+    pub latches: BTreeSet<SetNumber>,
+    pub is_expected: bool,
+    pub has_changed_set: bool,
+
+    // What the next attempt at a write learns from the last.
+    pub missed_latches: BTreeSet<SetNumber>,
+    pub has_met_conflict: bool,
+}
+
+impl ServerStore {
+    pub fn new(
+        venue: ServerVenue,
+        line: Box<dyn Connection>,
+        how: Connect,
+        is_creator: bool,
+    ) -> Self {
+        let wire = SharedWire::new(line);
+        let feed = Box::new(Feed { wire: wire.clone(), venue: venue.clone(), is_creator });
+        Self {
+            sql: SqlStore::new(Catalog::clone(&venue.catalog), feed, venue.spelling()),
+            statements: Statements(venue.spelling()),
+            venue,
+            how,
+            own_wire: wire.clone(),
+            wire,
+            beside: None,
+            guards: Vec::new(),
+            span: None,
+            slot: None,
+            has_changed: false,
+            kept: Tally::default(),
+            step: Tally::default(),
+            known: Known::default(),
+            latches: BTreeSet::new(),
+            is_expected: false,
+            has_changed_set: false,
+            missed_latches: BTreeSet::new(),
+            has_met_conflict: false,
+        }
+    }
+
+    pub fn known(&mut self, set: SetNumber) -> &mut OfSet {
+        self.known.entry(set).or_default()
+    }
+
+    /// Entries and capacity as the server has them, with this transaction's own.
+    fn with_own(&self, set: SetNumber, counts: (u32, u32)) -> (u32, u32) {
+        let own = [&self.kept, &self.step].into_iter().filter_map(|tally| tally.sets.get(&set));
+        own.fold(counts, |(entries, capacity), own| (plus(entries, own.0), capacity.max(own.1)))
+    }
+
+    fn counts(&mut self, set: SetNumber) -> StoreResult<(u32, u32)> {
+        if self.known(set).counts.is_none() || !self.is_expected {
+            self.ask(Question::Counts(set))?;
+        }
+        let counts = self.known(set).counts.unwrap_or_default();
+        Ok(self.with_own(set, counts))
+    }
+
+    /// Waits for a writer who has reserved a record up to `most`, and then has the write planned
+    /// again. It returns only if there is no such record.
+    fn await_record(&mut self, set: SetNumber, most: u32) -> StoreResult<()> {
+        let binds = [set.get().into(), most.into()];
+        for [find, wait] in self.statements.await_record() {
+            if self.first(Statement::query(find, &binds[..]), |row| row.number(0))? > Some(0) {
+                self.first(Statement::query(wait, &binds[..]), |_| Ok(()))?;
+                let name = &self.sql.catalog.set(set).name;
+                let message = format!("other writers have reserved the last records of {name}");
+                return Err(StoreError::new(StoreErrorKind::Conflict, message));
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Store for ServerStore {
+    fn catalog(&self) -> &Arc<Catalog> {
+        self.sql.catalog()
+    }
+
+    fn url(&self) -> StoreUrl {
+        self.sql.url()
+    }
+
+    fn venue(&self) -> Venue {
+        self.sql.venue()
+    }
+
+    fn appetite(&self) -> Option<Appetite> {
+        self.sql.appetite()
+    }
+
+    fn is_creator(&self) -> bool {
+        self.sql.is_creator()
+    }
+
+    fn exists(&mut self) -> StoreResult<bool> {
+        self.sql.exists()
+    }
+
+    fn statement_counts(&self) -> (u64, usize) {
+        (self.own_wire.get().statements_run, self.sql.statement_counts().1)
+    }
+
+    fn column_names(&self, set: SetNumber) -> Vec<Vec<String>> {
+        self.sql.column_names(set)
+    }
+
+    fn concurrent(&mut self) -> Option<&mut dyn Concurrent> {
+        Some(self)
+    }
+
+    /// A write that reads a note means to change it. That is done by removing and adding it, which
+    /// the note's own lock does not outlast.
+    fn note(&mut self, name: &str) -> StoreResult<Option<String>> {
+        if self.span == Some(Span::Call) {
+            let mut wire = self.wire.get();
+            wire.push(Statement::query(self.statements.latch(None), vec![NOTES_LATCH.into()]));
+            wire.push(Statement::query(self.statements.lock_note(), vec![Cell::text(name)]));
+        }
+        self.sql.note(name)
+    }
+
+    fn notes(&mut self, prefix: &str) -> StoreResult<Vec<(String, String)>> {
+        self.sql.notes(prefix)
+    }
+
+    fn fetch(
+        &mut self,
+        set: SetNumber,
+        seek: Seek<'_>,
+        links: Option<usize>,
+        limit: usize,
+        out: &mut Entries,
+    ) -> StoreResult<()> {
+        let known = self.known.get(&set).filter(|_| links.is_none() && limit > 0);
+        let answer = known.and_then(|known| {
+            let place = match seek {
+                Seek::Record(record) => Place { record, ..Place::default() },
+                Seek::Key(key) => match known.keys.get(key)? {
+                    Some(place) => *place,
+                    None => return Some(None),
+                },
+                _ => return None,
+            };
+            Some(known.entries.get(&place.record)?.as_ref().map(|entry| (place, entry)))
+        });
+        let Some(answer) = answer else { return self.sql.fetch(set, seek, links, limit, out) };
+        out.reset(self.sql.catalog.set(set).entry_size());
+        if let Some((place, entry)) = answer {
+            out.push(place).copy_from_slice(entry);
+        }
+        Ok(())
+    }
+
+    fn candidates(
+        &mut self,
+        set: SetNumber,
+        selection: &Selection,
+        each: &mut dyn FnMut(RecordNumber, &[u8]),
+    ) -> StoreResult<()> {
+        self.sql.candidates(set, selection, each)
+    }
+
+    /// A chain that this transaction has begun may have to wait for its automatic master entry.
+    fn head(&mut self, chain: Chain<'_>) -> StoreResult<Option<ChainHead>> {
+        let name = (chain.set, (chain.path, chain.key.to_vec()));
+        let (has_master, mut head) = match self.known(chain.set).heads.get(&name.1) {
+            Some(known) => *known,
+            None => self.sql.head_in_any_case(chain)?,
+        };
+        let own = [&self.kept, &self.step].into_iter().filter_map(|tally| tally.chains.get(&name));
+        head.count = plus(head.count, own.sum());
+        Ok((has_master || head.count > 0).then_some(head))
+    }
+
+    fn space(&mut self, set: SetNumber) -> StoreResult<Space> {
+        let query = Statement::query(self.statements.space(), vec![set.get().into()]);
+        let space = self.first(query, |row| {
+            let (entries, capacity) = self.with_own(set, (row.number(0)?, row.number(1)?));
+            let freed = Some(row.number(3)?).filter(|&record| record != 0);
+            Ok(Space { entries, capacity, high_water: row.number(2)?, freed })
+        })?;
+        space.ok_or_else(|| self.sql.lost_counts(set))
+    }
+
+    fn entry_count(&mut self, set: SetNumber) -> StoreResult<u32> {
+        Ok(self.counts(set)?.0)
+    }
+
+    fn reserve(&mut self, set: SetNumber, most: u32) -> StoreResult<Space> {
+        if self.known(set).reserved.is_none() {
+            self.ask_together(&[Question::Freed(set), Question::Range(set)])?;
+        }
+        let reserved = self.known(set).reserved.unwrap_or_default();
+        let (entries, capacity) = self.counts(set)?;
+        let high_water = reserved.fresh.map_or(i32::MAX as u32, |record| record - 1);
+        if reserved.freed.is_none() && high_water >= most && entries < most {
+            self.await_record(set, most)?;
+        }
+        Ok(Space { entries, capacity, high_water, freed: reserved.freed })
+    }
+
+    fn hold(&mut self, master: SetNumber) -> StoreResult<()> {
+        if self.latches.contains(&master) {
+            return Ok(());
+        }
+        if !self.is_expected {
+            return self.ask(Question::Latch(master, None));
+        }
+        self.missed_latches.insert(master);
+        let message = format!("{} keeps changing", self.sql.catalog.set(master).name);
+        Err(StoreError::new(StoreErrorKind::Conflict, message))
+    }
+
+    fn role(&mut self, set: SetNumber, record: RecordNumber) -> StoreResult<Option<Role>> {
+        let known = self.known(set).roles.get(&record).copied();
+        known.map_or_else(|| self.sql.role(set, record), Ok)
+    }
+
+    fn secondary(
+        &mut self,
+        set: SetNumber,
+        home: RecordNumber,
+        direction: Direction,
+    ) -> StoreResult<Option<(RecordNumber, i64)>> {
+        match (self.known(set).secondaries.get(&home), direction) {
+            (Some(family), Direction::Forward) => Ok(family.first().copied()),
+            (Some(family), Direction::Backward) => Ok(family.last().copied()),
+            (None, _) => self.sql.secondary(set, home, direction),
+        }
+    }
+
+    fn second_secondary(
+        &mut self,
+        set: SetNumber,
+        home: RecordNumber,
+    ) -> StoreResult<RecordNumber> {
+        match self.known(set).secondaries.get(&home) {
+            Some(family) => Ok(family.get(1).map_or(0, |&(record, _)| record)),
+            None => self.sql.second_secondary(set, home),
+        }
+    }
+
+    fn first_free(
+        &mut self,
+        set: SetNumber,
+        first: RecordNumber,
+        last: RecordNumber,
+    ) -> StoreResult<Option<RecordNumber>> {
+        match self.known(set).free.get(&first) {
+            Some(lowest) => Ok(lowest.filter(|&record| record <= last)),
+            None => self.sql.first_free(set, first, last),
+        }
+    }
+
+    fn ranked(
+        &mut self,
+        chain: Chain<'_>,
+        from: Rank<'_>,
+        direction: Direction,
+        limit: usize,
+    ) -> StoreResult<Vec<Ranked>> {
+        let set = self.sql.catalog.set(chain.set);
+        let known = self.known.get(&chain.set).filter(|_| from.link == Link::MAX);
+        let known = known.zip(set.paths[chain.path].sort).and_then(|(known, sort)| {
+            known.nearest.iter().find(|nearest| {
+                (nearest.chain.0, &*nearest.chain.1) == (chain.path, chain.key)
+                    && (&*nearest.tail, nearest.direction) == (from.tail, direction)
+                    && set.fields[sort].format.compare(&nearest.sort, from.sort) == Ordering::Equal
+            })
+        });
+        match known {
+            Some(nearest) => Ok(nearest.found.iter().cloned().collect()),
+            None => self.sql.ranked(chain, from, direction, limit),
+        }
+    }
+
+    fn links(
+        &mut self,
+        chain: Chain<'_>,
+        after: Option<Link>,
+        direction: Direction,
+        limit: usize,
+    ) -> StoreResult<Vec<Link>> {
+        let known = self.known(chain.set).successors.iter().find(|((path, key), link, _)| {
+            (*path, &**key, *link) == (chain.path, chain.key, after)
+        });
+        match known.filter(|_| direction == Direction::Forward && limit == 1) {
+            Some(&(.., next)) => Ok(Vec::from_iter(next)),
+            None => self.sql.links(chain, after, direction, limit),
+        }
+    }
+
+    fn begin(&mut self, span: Span) -> StoreResult<()> {
+        self.forget_transaction();
+        self.span = Some(span);
+        self.sql.begin(span)
+    }
+
+    fn apply(&mut self, change: &Change) -> StoreResult<()> {
+        self.make(change)
+    }
+
+    fn commit(&mut self) -> StoreResult<()> {
+        let committed = self.send_counts().and_then(|()| {
+            self.send_guards();
+            self.sql.commit()
+        });
+        self.has_met_conflict =
+            committed.as_ref().is_err_and(|error| error.kind == StoreErrorKind::Conflict);
+        self.forget_transaction();
+        committed.inspect_err(|_| drop(self.rollback()))
+    }
+
+    fn prepare(&mut self, note: &str) -> StoreResult<()> {
+        self.forget_transaction();
+        self.sql.prepare(note)
+    }
+
+    fn rollback(&mut self) -> StoreResult<()> {
+        self.forget_transaction();
+        self.sql.rollback()
+    }
+
+    fn sync(&mut self) -> StoreResult<()> {
+        self.sql.sync()
+    }
+
+    fn purge(self: Box<Self>) -> StoreResult<()> {
+        Box::new(self.sql).purge()
+    }
+}
