@@ -3,7 +3,7 @@
 use super::engine::Engine;
 use super::registry::Registration;
 use super::two_phase;
-use crate::home::{BaseName, Home};
+use crate::home::{BaseName, Home, connection_of};
 use crate::locks::{Holder, Wait};
 use crate::root::{Root, Settings};
 use crate::status::Outcome;
@@ -24,10 +24,11 @@ impl Caretaker {
         home: &Home,
         name: &BaseName,
         root: &Root,
-        _settings: &Settings,
+        settings: &Settings,
     ) -> Outcome<Self> {
         let registration = Registration::new(&store.venue(), false)?;
-        let mut engine = Engine::new(store, home, name, root.identity.id.clone(), &registration);
+        let (id, connect) = (root.identity.id.clone(), connection_of(settings));
+        let mut engine = Engine::new(store, home, name, id, connect, &registration);
         two_phase::recover_at_open(&mut engine, &holder)?;
         Ok(Self { engine, holder, _registration: registration })
     }
