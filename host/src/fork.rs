@@ -86,6 +86,11 @@ extern "C" fn start_child() {
         // SAFETY: its `ByteLocks` sees the new fork count, and never uses or closes it again.
         unsafe { libc::close(descriptor) };
     }
+    // SAFETY: `before_fork` took SQLite's mutexes on this thread.
+    #[cfg(all(feature = "sqlite", target_os = "linux", target_pointer_width = "64"))]
+    unsafe {
+        crate::sqlite_locks::start_child();
+    }
     after_fork();
 }
 

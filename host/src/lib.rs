@@ -13,6 +13,8 @@ mod fork;
 mod memory;
 #[cfg(feature = "sqlite")]
 mod sqlite;
+#[cfg(all(feature = "sqlite", target_os = "linux", target_pointer_width = "64"))]
+mod sqlite_locks;
 mod wake;
 
 pub use byte_locks::ByteLocks;

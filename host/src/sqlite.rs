@@ -17,7 +17,7 @@ use rusqlite::ffi;
 
 use crate::fork::{forks, with_private};
 
-type Call = unsafe extern "C" fn();
+pub(crate) type Call = unsafe extern "C" fn();
 type Stat = unsafe extern "C" fn(*const c_char, *mut libc::stat) -> c_int;
 type Fstat = unsafe extern "C" fn(c_int, *mut libc::stat) -> c_int;
 
@@ -26,9 +26,10 @@ static STAT: OnceLock<Call> = OnceLock::new();
 static FSTAT: OnceLock<Call> = OnceLock::new();
 
 /// The mutexes that all connections share.
-const MUTEXES: [c_int; 7] = [
+const MUTEXES: [c_int; 8] = [
     ffi::SQLITE_MUTEX_STATIC_MAIN,
     ffi::SQLITE_MUTEX_STATIC_VFS1,
+    ffi::SQLITE_MUTEX_STATIC_VFS2,
     ffi::SQLITE_MUTEX_STATIC_OPEN,
     ffi::SQLITE_MUTEX_STATIC_PRNG,
     ffi::SQLITE_MUTEX_STATIC_LRU,
@@ -36,13 +37,17 @@ const MUTEXES: [c_int; 7] = [
     ffi::SQLITE_MUTEX_STATIC_MEM,
 ];
 
-/// Makes SQLite safe to use after a fork. Call it before each new connection.
+/// Makes SQLite safe after a fork, and beside another copy of itself. Call it before each new connection.
 pub fn prepare_sqlite_for_forks() {
     if FSTAT.get().is_some() {
         return;
     }
     // SAFETY: each replacement has the signature of the call that it replaces.
     with_private(|_| unsafe {
+        #[cfg(all(target_os = "linux", target_pointer_width = "64"))]
+        if FSTAT.get().is_none() {
+            crate::sqlite_locks::install();
+        }
         replace(c"stat", transmute::<Stat, Call>(stat), &STAT);
         replace(c"fstat", transmute::<Fstat, Call>(fstat), &FSTAT);
     });
@@ -50,7 +55,7 @@ pub fn prepare_sqlite_for_forks() {
 
 /// # Safety
 /// `new` must have the signature of the system call `name`.
-unsafe fn replace(name: &CStr, new: Call, old: &OnceLock<Call>) {
+pub(crate) unsafe fn replace(name: &CStr, new: Call, old: &OnceLock<Call>) {
     // SAFETY: a registered VFS lasts as long as the process, and these are its own methods.
     unsafe {
         let vfs = ffi::sqlite3_vfs_find(c"unix".as_ptr());
