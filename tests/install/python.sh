@@ -30,7 +30,9 @@ for way in "${ways[@]}"; do
         ;;
     sdist)
         builder/bin/python -m build --sdist --outdir dist "$repository"
-        sdist/bin/pip install --no-cache-dir dist/openturbo-*.tar.gz
+        # An sdist's files are dated long ago, so Cargo would take an earlier build for theirs.
+        tar -xmf dist/openturbo-*.tar.gz
+        sdist/bin/pip install --no-cache-dir ./openturbo-*/
         ;;
     git)
         git/bin/pip install --no-cache-dir "git+file://$repository"

@@ -39,7 +39,7 @@ def test_bad_requests_name_their_cause(fleet, home):
         (lambda: openturbo.create("BEGIN DATABASE A;"), TypeError, "text="),
         (lambda: openturbo.open(fleet, gro=True), ValueError, 'no setting called "gro"'),
         (lambda: openturbo.open(fleet, byte_order="odd"), ValueError, "byte_order"),
-        (lambda: openturbo.open(fleet, mode=9), openturbo.UsageError, "MODE"),
+        (lambda: openturbo.open(fleet, mode=9), openturbo.OpenError, "MODE"),
     ]:
         with pytest.raises(kind, match=cause):
             attempt()

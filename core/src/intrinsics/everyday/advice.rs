@@ -1,7 +1,7 @@
 //! For each condition: its kind, what happened, and what to do about it.
 
 use crate::schema::{Catalog, Set};
-use crate::status::{Condition, Status};
+use crate::status::{Condition, Intrinsic, Status};
 
 /// The kinds of [`Error`](super::Error), for a binding to make its exception classes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -52,6 +52,7 @@ pub(super) struct Advice {
 /// `set` is the one that the call worked on, if that is known.
 pub(super) fn advice(status: &Status, set: Option<(&Catalog, &Set)>) -> Advice {
     let is_master = set.is_some_and(|(_, set)| set.is_master());
+    let is_open = status.halfwords()[5] & 0x1FF == Intrinsic::Open as i16;
     let reason = Condition::from_code(status.element(3).unwrap_or(0));
     let condition = match status.condition() {
         Condition::CriticalItem if reason != Condition::Success => reason,
@@ -61,7 +62,7 @@ pub(super) fn advice(status: &Status, set: Option<(&Catalog, &Set)>) -> Advice {
         Condition::CannotOpen if matches!(status.element(3), Some(48 | 90 | 91)) => {
             general(Condition::UnobtainableMode, is_master)
         }
-        Condition::Inaccessible if status.halfwords()[5] & 0x1FF == 401 => (
+        Condition::Inaccessible if is_open => (
             ErrorKind::Open,
             "the password gives access to no set",
             "Give a password from the schema, or ; as the database's creator",
@@ -69,6 +70,7 @@ pub(super) fn advice(status: &Status, set: Option<(&Catalog, &Set)>) -> Advice {
         _ => general(condition, is_master),
     };
     let what = on_path(condition, set).or_else(|| (!what.is_empty()).then(|| what.into()));
+    let kind = if is_open && kind == ErrorKind::Usage { ErrorKind::Open } else { kind };
     Advice { kind, what, remedy }
 }
 
