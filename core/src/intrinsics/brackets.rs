@@ -283,6 +283,7 @@ impl Bracket {
             return Err(Condition::BaseListMismatch.into());
         }
 
+        members.iter().for_each(|(_, open)| open.watch_waits(&mut lock(&open.engine)));
         let ended = transaction.end(ending);
         let is_undone =
             ended.as_ref().is_err_and(|failure| failure.condition != Condition::InDoubt);

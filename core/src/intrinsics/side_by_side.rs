@@ -15,7 +15,7 @@ use crate::store::{Change, Concurrent, PREPARED_NOTE, Span, Store, StoreErrorKin
 const MOST_CONFLICTS: u32 = 16;
 /// The conflicts after which the committer behind a prepared note may well be dead.
 const CONFLICTS_BEFORE_SETTLING: u32 = 4;
-const MOST_DEADLOCKS: u32 = 2;
+const MOST_DEADLOCKS: u32 = 4;
 
 /// The keys that a transaction may replay just to read them, before it keeps the result.
 const MOST_REPLAYED: usize = 256;
@@ -139,6 +139,11 @@ impl Engine {
             return Ok(Shown { engine: self, is_in_step: false });
         }
         self.replayed += arrears;
+        // That of the last write may have run out of time.
+        self.if_concurrent(|store| {
+            store.watch(std::sync::Arc::new(|_| None));
+            Ok(())
+        })?;
         let keeps = self.replayed > MOST_REPLAYED;
         let changes = self
             .catch_up(&[master], |store| if keeps { store.keep_step() } else { store.flush() })?;

@@ -74,9 +74,7 @@ impl Open {
         work: impl Fn(&mut Writer<'_>, &Holder) -> Outcome<T>,
     ) -> Outcome<T> {
         let (engine, is_step) = (&mut *lock(&self.engine), held_back.is_some());
-        if let Some(store) = engine.store.concurrent() {
-            store.watch(self.holder.watch(store.session(), &self.wait));
-        }
+        self.watch_waits(engine);
         let mut attempts = Attempts::new(engine, !is_step);
         loop {
             if !engine.is_in_transaction() {
@@ -98,6 +96,13 @@ impl Open {
                 return Err(failure);
             }
             attempts.survive(engine, failure)?;
+        }
+    }
+
+    /// Has this open's way of waiting apply, from now, to a server's rows.
+    pub(super) fn watch_waits(&self, engine: &mut Engine) {
+        if let Some(store) = engine.store.concurrent() {
+            store.watch(self.holder.watch(store.session(), &self.wait));
         }
     }
 

@@ -3,6 +3,7 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Weak};
+use std::time::Instant;
 
 use super::presence::Presence;
 use super::wait::Wait;
@@ -12,7 +13,12 @@ use crate::store::{StoreError, StoreErrorKind, Watch};
 pub(super) fn watch(presence: &Arc<Presence>, session: u64, wait: &Wait) -> Arc<Watch> {
     presence.session.store(session, Relaxed);
     let (presence, wait): (Weak<Presence>, _) = (Arc::downgrade(presence), wait.clone());
+    let deadline = wait.limit.and_then(|limit| Instant::now().checked_add(limit));
     Arc::new(move |blockers| {
+        if deadline.is_some_and(|deadline| deadline < Instant::now()) {
+            let message = "another writer held a row for longer than the time limit";
+            return Some(StoreError::new(StoreErrorKind::Busy, message));
+        }
         if wait.is_called_off() {
             let message = "the wait for another writer's row was cancelled";
             return Some(StoreError::new(StoreErrorKind::Cancelled, message));

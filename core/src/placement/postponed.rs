@@ -117,6 +117,10 @@ impl Writer<'_> {
         let (Some(debt), set) = (postponed.0.get(&master), self.catalog.set(master)) else {
             return Ok(());
         };
+        // Checking several keys one by one could deadlock with a writer who is removing them.
+        if debt.moves.is_empty() && debt.joined.len() > 1 {
+            self.expect(Intent::Automatic { set: master, keys: &[] })?;
+        }
         for moves in debt.moves.chunks(KEYS_AT_ONCE) {
             let keys: Vec<&[u8]> = moves.iter().map(|(key, _)| key.as_slice()).collect();
             self.expect(Intent::Automatic { set: master, keys: &keys })?;

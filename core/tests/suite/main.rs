@@ -8,8 +8,12 @@ mod finding;
 #[cfg(feature = "sqlite")]
 mod locks;
 mod plain_sql;
+#[cfg(feature = "postgres")]
+mod postgres;
+mod program;
 mod random_calls;
 mod random_schema;
+mod relay;
 mod same_on_every_store;
 mod sample;
 mod schema;

@@ -5,7 +5,7 @@ mod values;
 
 use crate::sql_file::{File, sqlite3, succeeds};
 
-const SHOP: &str = "BEGIN DATABASE SHOP;
+pub const SHOP: &str = "BEGIN DATABASE SHOP;
 ITEMS: CUST, I2; TOWN, X6; PART, X4; DAY, X2; QTY, P4;
 SETS:
 NAME: CUSTOMERS, MANUAL; ENTRY: CUST(1), TOWN; CAPACITY: 7;
@@ -14,8 +14,8 @@ NAME: SALES, DETAIL; ENTRY: CUST(CUSTOMERS), PART(PARTS(DAY)), DAY, QTY;
   CAPACITY: 6(2), 2, 2;
 END.";
 
-const ONE: &[u8] = &[0, 0, 0, 1];
-const TWO: &[u8] = &[0, 0, 0, 2];
+pub const ONE: &[u8] = &[0, 0, 0, 1];
+pub const TWO: &[u8] = &[0, 0, 0, 2];
 
 fn sale(rows: &str) -> String {
     format!("INSERT INTO SALES (CUST, PART, DAY, QTY) VALUES {rows}")

@@ -14,7 +14,7 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 use crate::random_calls::{Call, Caller};
 use crate::random_schema::schema_text;
-use crate::stores::{Dice, Site, every_store};
+use crate::stores::{Dice, Site, every_store, is_on_server, memory};
 
 /// Two writers who are the creator, in either byte order, and two users with passwords.
 const USERS: [(&str, i16, ByteOrder); 4] = [
@@ -27,6 +27,9 @@ const USERS: [(&str, i16, ByteOrder); 4] = [
 fn opens(site: &Site, schema: &Schema, settings: &Settings) -> Vec<Database> {
     site.home.create(schema, &CreateOptions::default().settings(settings.clone())).unwrap();
     let open = |&(password, mode, order)| {
+        // On a server a second writer does not queue behind a transaction, so there is only one.
+        let is_first = (password, mode, order) == USERS[0];
+        let mode = if is_on_server() && !is_first { 5 } else { mode };
         site.home.dbopen("RANDOM", password, mode, &OpenOptions::default().byte_order(order))
     };
     USERS.iter().filter_map(|user| Some(open(user).ok()?.0)).collect()
@@ -51,7 +54,8 @@ fn compare(
     seen: &mut BTreeSet<i16>,
 ) -> Result<(), TestCaseError> {
     let (schema, settings) = (Schema::parse(&text).unwrap(), settings(seed));
-    let sites = every_store();
+    let others = every_store().into_iter().filter(|site| site.label != "memory");
+    let sites: Vec<_> = [memory()].into_iter().chain(others).collect();
     let users: Vec<_> = sites.iter().map(|site| opens(site, &schema, &settings)).collect();
     let mut make = |user: usize, call: &Call| {
         let (expected, array, buffer) = call.make(&users[0][user]);
@@ -100,7 +104,7 @@ fn random_schemas_and_calls_give_the_same_status_words_and_buffers() {
     let mut config =
         Config { failure_persistence: None, max_shrink_iters: 400, ..Config::default() };
     if std::env::var_os("PROPTEST_CASES").is_none() {
-        config.cases = 120;
+        config.cases = if is_on_server() { 25 } else { 120 };
     }
     if config.rng_seed == RngSeed::Random {
         config.rng_seed = RngSeed::Fixed(3000);
@@ -114,6 +118,8 @@ fn random_schemas_and_calls_give_the_same_status_words_and_buffers() {
 
     // The run means little unless it reached the conditions that depend on the data.
     let wanted = [0, 10, 11, 12, 13, 14, 15, 16, 17, 18, 20, 41, 43, 44, 101, 102, 301, -12, -7005];
+    let wanted =
+        if is_on_server() { &[0, 10, 11, 14, 15, 16, 17, 43, 44, 101][..] } else { &wanted };
     let missed: Vec<_> = wanted.iter().filter(|code| !seen.borrow().contains(code)).collect();
     assert!(missed.is_empty(), "no call gave {missed:?}");
 }

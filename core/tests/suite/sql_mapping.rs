@@ -11,7 +11,7 @@ use crate::sql_file::{File, dset, seeded, sqlite3, succeeds};
 use crate::stores::Dice;
 
 /// Bytes that are mostly on the edge of meaning something.
-fn odd_bytes(dice: &mut Dice, size: usize) -> Vec<u8> {
+pub fn odd_bytes(dice: &mut Dice, size: usize) -> Vec<u8> {
     let pools: [&[u8]; 6] =
         [&[0], b" ", &[0xFF], b"0019", &[0x00, 0x12, 0x99], b"\0 A\t\x7F\x80\xC3\xA9\xF0\xFF"];
     let pool = *dice.pick(&pools);
@@ -97,7 +97,7 @@ fn select_shows_readable_names_and_values_with_every_digit() {
 }
 
 /// Reserved words, names that collide, 16 sorted paths, and the longest and the widest entries.
-fn hostile_schema() -> String {
+pub fn hostile_schema() -> String {
     let names =
         "SELECT ROWID NEW E N S M C A-B A+B A#B A'B A-B-2 W-1 OPENTURBO-FORMS BELOW AT SIZE";
     let names: Vec<&str> = names.split(' ').collect();

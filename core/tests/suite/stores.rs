@@ -2,25 +2,36 @@
 
 use openturbo_core::schema::Schema;
 use openturbo_core::{CreateOptions, Database, Home, OpenOptions};
-use tempfile::TempDir;
 
 pub struct Site {
     pub label: &'static str,
     pub home: Home,
-    _folder: Option<TempDir>,
+    /// What holds its databases, and removes them when it is dropped.
+    _place: Box<dyn std::any::Any>,
 }
 
 pub fn memory() -> Site {
-    Site { label: "memory", home: Home::in_memory(), _folder: None }
+    Site { label: "memory", home: Home::in_memory(), _place: Box::new(()) }
 }
 
 pub fn sqlite() -> Site {
     let folder = tempfile::tempdir().unwrap();
-    Site { label: "sqlite", home: Home::at(folder.path()), _folder: Some(folder) }
+    Site { label: "sqlite", home: Home::at(folder.path()), _place: Box::new(folder) }
 }
 
+/// The embedded stores, or with `OPENTURBO_TEST_ON=postgres` that server in their place.
 pub fn every_store() -> Vec<Site> {
+    #[cfg(feature = "postgres")]
+    if is_on_server() {
+        let area = crate::postgres::Area::new();
+        let home = Home::in_memory().with_store(&area.url);
+        return vec![Site { label: "postgres", home, _place: Box::new(area) }];
+    }
     vec![memory(), sqlite()]
+}
+
+pub fn is_on_server() -> bool {
+    std::env::var("OPENTURBO_TEST_ON").is_ok_and(|store| store == "postgres")
 }
 
 impl Site {

@@ -176,6 +176,41 @@ fn a_writer_that_was_open_all_along_finishes_the_commit_before_it_writes() {
     );
 }
 
+/// The databases are kept from step to step, and a round trip carries several steps.
+#[test]
+#[cfg(feature = "postgres")]
+#[ignore = "needs PostgreSQL"]
+fn two_postgres_servers_and_a_file_agree_as_well() {
+    let (folder, areas) =
+        (tempfile::tempdir().unwrap(), [(); 2].map(|()| crate::postgres::Area::new()));
+    let sections = areas
+        .iter()
+        .zip(NAMES)
+        .map(|(area, name)| format!("[databases.{name}]\nstore = {:?}\n", area.url));
+    std::fs::write(folder.path().join("openturbo.toml"), sections.collect::<String>()).unwrap();
+    let (home, mut outcomes) = (prepare(folder.path(), &NAMES), Vec::new());
+    for step in (0..).step_by(4) {
+        let was_cut_short = commit_until(folder.path(), 3, step);
+        let opens = [2, 1, 0].map(|at| open(&home, NAMES[(at + step) % 3]));
+        let found = BTreeSet::from_iter(opens.iter().map(is_changed));
+        assert_eq!(found.len(), 1, "the databases disagree after step {step}");
+        for db in opens.iter().filter(|_| found.contains(&true)) {
+            db.dblock("", 1).ok().unwrap();
+            db.dbclose("POSTINGS", 3).ok().unwrap();
+            while db.dbget("POSTINGS", 2, "@", &mut [0; 8], "").is_ok() {
+                db.dbdelete("POSTINGS", 1).ok().unwrap();
+            }
+            db.dbunlock(1).ok().unwrap();
+            BEFORE.into_iter().for_each(|posting| put(db, posting));
+        }
+        outcomes.extend(found);
+        if !was_cut_short {
+            break;
+        }
+    }
+    assert!(outcomes.is_sorted() && !outcomes[0] && outcomes[outcomes.len() - 2], "{outcomes:?}");
+}
+
 #[test]
 fn a_database_whose_decider_is_gone_says_so_and_keeps_the_transaction() {
     let mut refusals = 0;

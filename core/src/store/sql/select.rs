@@ -347,8 +347,9 @@ impl<'a> Select<'a> {
         format!("SELECT e.{SYNONYMS}, e.{HOME}, e.{TURN} FROM {}", self.source(Route::Record).0)
     }
 
-    /// A row of `HEAD_`, label and record for each end, and one with the count in place of the
-    /// label if the master has the key. Takes the key.
+    /// A row of `HEAD_`, label and record for each end, and one of the count and whether the master
+    /// has the key. Only on a server, where a chain can be without it for a time, is that row there
+    /// if it has not. Takes the key.
     pub fn head(mut self, mapping: &Mapping, path: usize) -> String {
         let table = self.table;
         let key = self.bind_key(table.search(path));
@@ -367,10 +368,16 @@ impl<'a> Select<'a> {
         let form = key.get(1).map(String::as_str);
         let count = self.spelling.chain_count(table.set.number, path, &key[0], form);
         let (master, master_key) = mapping.master_of(&table.paths[path]);
+        let master = format!("FROM {} e WHERE {}", master.sql, has_key("e", master_key, &key));
+        let source = match self.spelling.is_server() {
+            true => format!(
+                "(SELECT COUNT(*) {master}) FROM {} WHERE SET_NO = 0",
+                self.spelling.table(SETS)
+            ),
+            false => format!("1 {master}"),
+        };
         format!(
-            "SELECT {HEAD_COUNT}, {count}, 0 FROM {} e WHERE {} UNION ALL {} UNION ALL {}",
-            master.sql,
-            has_key("e", master_key, &key),
+            "SELECT {HEAD_COUNT}, {count}, {source} UNION ALL {} UNION ALL {}",
             end(HEAD_FIRST, Forward),
             end(HEAD_LAST, Backward),
         )

@@ -38,17 +38,17 @@ impl SqlStore {
         let (mapping, table) = (&self.mapping, self.mapping.table(set));
         let mut binds = Binds::new();
         binds.push_key(table.search(path), key);
-        let (mut count, mut first, mut last) = (None, None, None);
+        let (mut has_master, mut count, mut first, mut last) = (false, 0, None, None);
         let build = |s: &dyn Spelling| Select::new(table, s).head(mapping, path);
         self.session.query(Shape::Head(set, path), build, binds.cells(), &mut |row| {
             match row.long(0)? {
                 HEAD_FIRST => first = Some(Link { label: row.long(1)?, record: row.number(2)? }),
                 HEAD_LAST => last = Some(Link { label: row.long(1)?, record: row.number(2)? }),
-                _ => count = Some(row.number(1)?),
+                _ => (count, has_master) = (row.number(1)?, row.long(2)? > 0),
             }
             Ok(true)
         })?;
-        Ok((count.is_some(), ChainHead { count: count.unwrap_or(0), first, last }))
+        Ok((has_master, ChainHead { count, first, last }))
     }
 
     pub fn lost_counts(&self, set: SetNumber) -> StoreError {

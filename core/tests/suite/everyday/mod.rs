@@ -1,4 +1,4 @@
-//! The everyday level keeps its promises on every embedded store.
+//! The everyday level keeps its promises on every store.
 
 mod cursors;
 mod records;
@@ -25,13 +25,13 @@ const SCHEMA: &str = "BEGIN DATABASE YARD;
       NAME: PICKS, DETAIL; ENTRY: LOT(LOTS), ID; CAPACITY: 100;
     END.";
 
-/// Runs a test on a new database in memory, and on one in SQLite.
+/// Runs a test on a new database in each store.
 fn on_each_store(test: impl Fn(&Home)) {
-    let folder = tempfile::tempdir().unwrap();
-    for home in [Home::in_memory(), Home::at(folder.path())] {
+    for site in crate::stores::every_store() {
+        let home = &site.home;
         let options = CreateOptions::default().flag("ciupdate", "on");
         home.create(&Schema::parse(SCHEMA).unwrap(), &options).unwrap();
-        test(&home);
+        test(home);
     }
 }
 

@@ -4,7 +4,7 @@ use super::Cell;
 use super::connection::{Action, Statement};
 use super::known::Reserved;
 use super::layout::hashed;
-use super::questions::Question;
+use super::plan::Question;
 use super::store::ServerStore;
 use crate::schema::SetNumber;
 use crate::store::sql::codec::{CANONICAL, show_key};

@@ -16,6 +16,7 @@ mod feed;
 mod known;
 pub(crate) mod layout;
 mod open;
+mod plan;
 mod questions;
 mod statements;
 mod steps;

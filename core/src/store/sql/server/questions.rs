@@ -1,196 +1,26 @@
-//! Asking in one round trip all that placement is going to want to know about a write.
+//! Asking in one round trip the questions of a [`super::plan`].
 
 use std::cmp::Ordering;
 
 use super::connection::{Action, Statement};
 use super::known::Nearest;
+use super::plan::{Joiner, Question, field, foresee};
 use super::statements::{AT_HOME, Beside, GAP_ABOVE, LOWEST_GAP, SECONDARY, WITH_KEY};
 use super::store::ServerStore;
 use super::{Cell, Row};
-use crate::schema::{Set, SetKind, SetNumber};
+use crate::schema::{SetKind, SetNumber};
 use crate::store::sql::fetch::Binds;
 use crate::store::sql::store::read_role;
 use crate::store::sql::{order, row};
 use crate::store::{
-    Chain, Direction, Intent, Link, Place, Ranked, RecordNumber, Rules, Span, StoreResult,
+    Chain, Direction, Intent, Link, Place, Ranked, RecordNumber, Rules, StoreResult,
 };
-
-/// Each is one query. They are asked in this order, so that every writer locks in the same one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Question<'a> {
-    /// The latch of a manual master, which comes before any of its rows.
-    FirstLatch(SetNumber),
-    Entry(SetNumber, RecordNumber),
-    /// The latch of a master, unless it has this key.
-    Latch(SetNumber, Option<&'a [u8]>),
-    Slot,
-    Freed(SetNumber),
-    Range(SetNumber),
-    Counts(SetNumber),
-    Head(SetNumber, usize, &'a [u8]),
-    /// A key and its primary address.
-    Family(SetNumber, &'a [u8], RecordNumber),
-    Start(Joiner<'a>),
-    Below(Joiner<'a>),
-    BelowBare(Joiner<'a>),
-    Above(Joiner<'a>),
-    Lesser(Joiner<'a>),
-}
-
-/// An entry that is to join a sorted chain. Its record is 0 if it is new.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Joiner<'a> {
-    set: SetNumber,
-    path: usize,
-    record: RecordNumber,
-    entry: &'a [u8],
-    tail: &'a [u8],
-}
-
-fn field<'a>(set: &Set, field: usize, entry: &'a [u8]) -> &'a [u8] {
-    &entry[set.fields[field].range()]
-}
-
-/// Works out the questions.
-struct Plan<'a, 's> {
-    store: &'s ServerStore,
-    rules: Rules,
-    questions: Vec<Question<'a>>,
-}
-
-impl<'a> Plan<'a, '_> {
-    fn make(&mut self, intent: Intent<'a>) {
-        let catalog = &*self.store.sql.catalog;
-        match intent {
-            Intent::Put { set, entry } => match catalog.set(set) {
-                master @ Set { key: Some(key), .. } => {
-                    self.questions.push(Question::FirstLatch(set));
-                    self.add_master(master, field(master, *key, entry));
-                }
-                detail => {
-                    self.vacancy(set);
-                    (0..detail.paths.len()).for_each(|path| self.join(detail, path, 0, entry));
-                }
-            },
-            Intent::Update { set, record, guess } => {
-                self.questions.push(Question::Entry(set, record));
-                let (detail, Some((old, new))) = (catalog.set(set), guess) else { return };
-                let differs = |at| field(detail, at, old) != field(detail, at, new);
-                for (at, path) in detail.paths.iter().enumerate() {
-                    if differs(path.search) || path.sort.is_some_and(differs) {
-                        self.join(detail, at, record, new);
-                    }
-                    if differs(path.search) {
-                        self.leave(detail, at, old);
-                    }
-                }
-            }
-            Intent::Delete { set, record, guess } => {
-                self.questions.extend([Question::Entry(set, record), Question::Counts(set)]);
-                let set = catalog.set(set);
-                self.questions.extend(set.key.map(|_| Question::FirstLatch(set.number)));
-                let Some(entry) = guess else { return };
-                match set.key {
-                    Some(key) => self.remove_master(set, field(set, key, entry)),
-                    None => (0..set.paths.len()).for_each(|path| self.leave(set, path, entry)),
-                }
-            }
-            Intent::Automatic { set, keys } => {
-                self.questions.push(Question::Latch(set, None));
-                for key in keys {
-                    self.add_master(catalog.set(set), key);
-                    self.remove_master(catalog.set(set), key);
-                }
-            }
-        }
-    }
-
-    /// A transaction of many calls leaves its automatic masters alone until it ends.
-    fn is_one_call(&self) -> bool {
-        self.store.span == Some(Span::Call)
-    }
-
-    fn vacancy(&mut self, set: SetNumber) {
-        self.questions.extend([Question::Freed(set), Question::Range(set), Question::Counts(set)]);
-    }
-
-    fn add_master(&mut self, master: &Set, key: &'a [u8]) {
-        self.questions.push(Question::Counts(master.number));
-        self.family(master, key);
-        if master.capacity.is_expandable() {
-            self.vacancy(master.number);
-        }
-    }
-
-    fn heads(&mut self, master: &Set, key: &'a [u8]) {
-        let heads = master.details.iter().map(|end| Question::Head(end.detail, end.path, key));
-        self.questions.extend(heads);
-    }
-
-    fn remove_master(&mut self, master: &Set, key: &'a [u8]) {
-        self.heads(master, key);
-        self.family(master, key);
-    }
-
-    fn family(&mut self, master: &Set, key: &'a [u8]) {
-        let home = (self.rules.primary_address)(master, key);
-        self.questions.push(Question::Family(master.number, key, home));
-    }
-
-    fn join(&mut self, detail: &Set, path: usize, record: RecordNumber, entry: &'a [u8]) {
-        let (set, way) = (detail.number, &detail.paths[path]);
-        let (master, key) =
-            (self.store.sql.catalog.set(way.master), field(detail, way.search, entry));
-        self.questions.push(Question::Head(set, path, key));
-        if master.kind == SetKind::Automatic {
-            self.questions.push(Question::Counts(way.master));
-            if self.is_one_call() {
-                let unless = (!self.store.has_met_conflict).then_some(key);
-                self.questions.push(Question::Latch(way.master, unless));
-                self.add_master(master, key);
-            }
-        }
-        if way.sort.is_some() {
-            let kinds = [
-                Question::Start,
-                Question::Below,
-                Question::BelowBare,
-                Question::Above,
-                Question::Lesser,
-            ];
-            let tail = (self.rules.tail_of)(detail, way, entry);
-            self.questions
-                .extend(kinds.map(|kind| kind(Joiner { set, path, record, entry, tail })));
-        }
-    }
-
-    fn leave(&mut self, detail: &Set, path: usize, entry: &'a [u8]) {
-        let way = &detail.paths[path];
-        let (master, key) =
-            (self.store.sql.catalog.set(way.master), field(detail, way.search, entry));
-        match master.kind {
-            SetKind::Automatic if self.is_one_call() => {
-                self.questions.push(Question::Latch(way.master, None));
-                self.remove_master(master, key);
-            }
-            SetKind::Automatic => self.heads(master, key),
-            _ => {}
-        }
-    }
-}
 
 impl ServerStore {
     /// See [`crate::store::Concurrent::expect`].
     pub(super) fn ask_ahead(&mut self, intent: Intent<'_>, rules: Rules) -> StoreResult<()> {
-        let mut plan = Plan { store: self, rules, questions: Vec::new() };
-        plan.make(intent);
-        let (is_one_call, mut questions) = (plan.is_one_call(), plan.questions);
-        let changes_counts = questions.len() > 1;
-        questions.extend((is_one_call && changes_counts).then_some(Question::Slot));
-        let missed = std::mem::take(&mut self.missed_latches);
-        questions.extend(missed.into_iter().map(|master| Question::Latch(master, None)));
-        questions.sort_unstable();
-        questions.dedup();
+        let questions = foresee(self, intent, rules);
+        self.missed_latches.clear();
         self.is_expected = true;
         self.known.clear();
         self.ask_together(&questions)

@@ -9,7 +9,7 @@ use super::Cell;
 use super::connection::{Connection, Statement};
 use super::feed::Feed;
 use super::known::{Known, OfSet};
-use super::questions::Question;
+use super::plan::Question;
 use super::statements::Statements;
 use super::tally::{Tally, plus};
 use super::venue::ServerVenue;
@@ -348,7 +348,8 @@ impl Store for ServerStore {
     }
 
     fn apply(&mut self, change: &Change) -> StoreResult<()> {
-        self.make(change)
+        self.make(change)?;
+        self.wire.get().flush_if_long()
     }
 
     fn commit(&mut self) -> StoreResult<()> {
@@ -356,8 +357,7 @@ impl Store for ServerStore {
             self.send_guards();
             self.sql.commit()
         });
-        self.has_met_conflict =
-            committed.as_ref().is_err_and(|error| error.kind == StoreErrorKind::Conflict);
+        self.has_met_conflict = committed.is_err();
         self.forget_transaction();
         committed.inspect_err(|_| drop(self.rollback()))
     }

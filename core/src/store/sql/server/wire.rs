@@ -9,6 +9,8 @@ use crate::mutex::lock;
 use crate::store::sql::driver::{Cell, EachRow, Row};
 use crate::store::{StoreError, StoreErrorKind, StoreResult};
 
+const MOST_QUEUED: usize = 2000;
+
 type Rows = Vec<Vec<Cell<'static>>>;
 
 impl Row for Vec<Cell<'static>> {
@@ -91,9 +93,11 @@ impl SharedWire {
         wire.stepper = None;
         self.0.1.notify_all();
         match std::mem::take(&mut wire.members) {
-            0 => Ok(()),
-            _ => wire.take_back(Action::Begin, Action::Rollback),
+            0 => {}
+            // It can fail only with the connection, whose transaction the server then rolls back.
+            _ => _ = wire.take_back(Action::Begin, Action::Rollback),
         }
+        Ok(())
     }
 }
 
@@ -137,6 +141,11 @@ impl Wire {
 
     pub fn flush(&mut self) -> StoreResult<()> {
         self.send(None, &mut |_, _| Ok(true))
+    }
+
+    /// Keeps the queue of a transaction that asks nothing from filling the memory.
+    pub fn flush_if_long(&mut self) -> StoreResult<()> {
+        if self.queue.len() < MOST_QUEUED { Ok(()) } else { self.flush() }
     }
 
     pub fn query(&mut self, statement: Statement<'_>, each: EachRow<'_>) -> StoreResult<()> {

@@ -45,6 +45,9 @@ const SETTINGS: [(&str, &str); 12] = [
     ("tcp_user_timeout", "60000"),
 ];
 
+/// The schema of the databases. It goes first in the path, so that no table hides one of theirs.
+const HOME_SCHEMA: &str = "(SELECT relnamespace::regnamespace FROM pg_class WHERE oid = to_regclass('openturbo_databases'))";
+
 type Prepared = FxHashMap<String, tokio_postgres::Statement>;
 
 struct Postgres {
@@ -97,8 +100,8 @@ impl Postgres {
         // A call that has returned must outlive the server's processes too.
         let sql = format!(
             "SELECT pg_backend_pid(), set_config('lock_timeout', $1, false), \
-             set_config('search_path', coalesce(quote_ident($2), current_setting('search_path')), \
-             false), set_config('synchronous_commit', \
+             set_config('search_path', coalesce(quote_ident($2), concat_ws(', ', {HOME_SCHEMA}, \
+             nullif(current_setting('search_path'), ''))), false), set_config('synchronous_commit', \
              replace(current_setting('synchronous_commit'), 'off', 'local'), false){}",
             SETTINGS.map(set).concat(),
         );

@@ -1,0 +1,94 @@
+//! What the calls cost: round trips, counted on the wire, and rows, counted by the server.
+
+use super::{LEDGER, ledger, open, words};
+use crate::program::succeeds;
+use crate::relay::Relay;
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn each_call_keeps_to_its_round_trips() {
+    let area = ledger(LEDGER);
+    area.sql.run(
+        "INSERT INTO sales (cust, day, due, rank)
+         SELECT CASE WHEN n <= 50 THEN 1 ELSE 2 END, 1, 1, n * 10 FROM generate_series(1, 2000) n",
+    );
+    let relay = Relay::to(&area.url);
+    let db = open(&relay.url, "LEDGER", 3, &[("read_ahead_ms", "600000")]).db;
+    let get = |set, mode, key| db.dbget(set, mode, "@", &mut Vec::new(), words([key]));
+    let put = |set, entry: Vec<u8>| succeeds(db.dbput(set, 1, "@", entry));
+    let update = |item, value| succeeds(db.dbupdate("SALES", 1, item, words([value])));
+    let delete = |set| succeeds(db.dbdelete(set, 1));
+    let walk = || {
+        succeeds(db.dbfind("SALES", 1, "CUST", words([1])));
+        assert_eq!((0..).take_while(|_| get("SALES", 5, 0).is_ok()).count(), 50);
+    };
+    let scan = || {
+        succeeds(db.dbclose("SALES", 3));
+        assert_eq!((0..).take_while(|_| get("SALES", 2, 0).is_ok()).count(), 2000);
+    };
+    let calls: [(&str, u64, &dyn Fn()); 15] = [
+        ("DBGET 7", 1, &|| succeeds(get("CUSTOMERS", 7, 1))),
+        ("DBFIND and a walk of 50", 2, &walk),
+        ("a serial read of 2,000", 3, &scan),
+        ("DBPUT in the middle of a sorted chain", 2, &|| put("SALES", words([3, 1, 1, 555, 0]))),
+        ("DBUPDATE", 2, &|| update("AMOUNT", 5)),
+        ("DBUPDATE of a sort item", 2, &|| update("RANK", 556)),
+        ("DBUPDATE to a new automatic key", 2, &|| update("DAY", 40)),
+        ("DBDELETE of an automatic key's last entry", 2, &|| delete("SALES")),
+        ("DBPUT with two new automatic keys", 2, &|| put("SALES", words([3, 20, 30, 0, 0]))),
+        ("DBDELETE of both", 2, &|| delete("SALES")),
+        ("DBPUT of a primary", 2, &|| put("CUSTOMERS", words([9, 0]))),
+        ("DBPUT of a secondary", 2, &|| put("CUSTOMERS", words([20, 0]))),
+        ("DBGET 7 and DBDELETE of a primary", 3, &|| {
+            succeeds(get("CUSTOMERS", 7, 9));
+            delete("CUSTOMERS");
+        }),
+        ("DBGET 1", 1, &|| succeeds(get("CUSTOMERS", 1, 0))),
+        ("DBDELETE of its heir", 2, &|| delete("CUSTOMERS")),
+    ];
+    // On a busy machine the driver may look into a slow answer, which the relay would count too.
+    let rounds = [(); 3].map(|()| calls.map(|(.., call)| relay.count(call)));
+    for (at, (name, expected, _)) in calls.into_iter().enumerate() {
+        assert_eq!(rounds.iter().map(|round| round[at]).min(), Some(expected), "{name}");
+    }
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn no_call_reads_more_rows_because_a_chain_is_long() {
+    let area = ledger(LEDGER);
+    let program = open(&area.url, "LEDGER", 3, &[("read_ahead_ms", "0")]);
+    let db = &program.db;
+    // A trigger runs in the library's session, and sees what its transaction has read so far.
+    area.sql.run(
+        "CREATE TABLE seen (total bigint);
+         CREATE FUNCTION look() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
+           INSERT INTO seen SELECT sum(pg_stat_get_xact_tuples_returned(oid)) FROM pg_class
+           WHERE relnamespace = current_schema::regnamespace AND relname ~ '^(sales|openturbo_ledger_3)';
+           RETURN NULL; END $$;
+         CREATE TRIGGER look AFTER UPDATE ON customers EXECUTE FUNCTION look()",
+    );
+    let look = |mark| {
+        program.read(program.set("CUSTOMERS"), 7, &words([1]));
+        succeeds(db.dbupdate("CUSTOMERS", 1, "AMOUNT", words([mark])));
+    };
+    for (length, statistics) in [(10, ""), (3000, ""), (100, "ANALYZE sales")] {
+        area.sql.run(&format!(
+            "INSERT INTO sales (cust, day, due, rank) SELECT 1, 1, 1, n / 4
+             FROM generate_series(1, {length}) n; DELETE FROM seen; {statistics}"
+        ));
+        succeeds(db.dbxbegin("", 1, 0));
+        look(1);
+        for (item, mode) in [("CUST", 5), ("DAY", 5), ("DAY", 6)] {
+            succeeds(db.dbfind("SALES", 1, item, words([1])));
+            (0..2).for_each(|_| succeeds(db.dbget("SALES", mode, "@", &mut Vec::new(), "")));
+        }
+        program.put("SALES", &[&words([1, 1, 1, length / 8, 0])]);
+        succeeds(db.dbupdate("SALES", 1, "RANK", words([0])));
+        succeeds(db.dbdelete("SALES", 1));
+        look(2);
+        succeeds(db.dbxend("", 1, 0));
+        let rows: u32 = area.sql.run("SELECT max(total) - min(total) FROM seen").parse().unwrap();
+        assert!((20..200).contains(&rows), "{rows} rows were read for chains of {length}");
+    }
+}

@@ -1,0 +1,136 @@
+//! A transaction over several databases is all or nothing, whichever answer is lost.
+
+use openturbo_core::{BaseList, Condition};
+use tempfile::NamedTempFile;
+
+use super::{Area, LEDGER, ledger, open, password, words};
+use crate::program::{Program, succeeds};
+use crate::relay::{Fault, Relay};
+
+/// Begins a transaction that adds a sale with a new day to each database.
+fn begin(programs: &[Program], day: i32) -> BaseList {
+    programs.iter().for_each(|program| succeeds(program.db.dbcontrol("", 7)));
+    let mut list = BaseList::new(0, &programs.iter().map(|at| at.db.id()).collect::<Vec<_>>());
+    succeeds(list.dbxbegin("", 3, 0));
+    programs.iter().for_each(|program| _ = program.put("SALES", &[&words([1, day, day, 0, 0])]));
+    list
+}
+
+fn locked(url: &str, name: &str) -> Program {
+    let program = open(url, name, 1, &[("read_ahead_ms", "0")]);
+    succeeds(program.db.dblock("", 1));
+    program
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn databases_with_one_url_share_one_transaction_of_the_server() {
+    let area = ledger(LEDGER);
+    area.create("COPY", LEDGER, &[]);
+    area.sql.run("INSERT INTO copy_customers (cust) VALUES (1)");
+    let programs = ["LEDGER", "COPY"].map(|name| locked(&area.url, name));
+    succeeds(begin(&programs, 1).dbxundo("", 3, 0));
+    let mut list = begin(&programs, 2);
+    assert_eq!(programs[1].db.dbput("SALES", 1, "@", words([9, 3, 3, 0, 0])).code(), 101);
+    succeeds(list.dbxend("", 3, 0));
+    // Each has its own connection again.
+    succeeds(programs[0].db.dbxbegin("", 1, 0));
+    programs.iter().for_each(|program| _ = program.put("SALES", &[&words([1, 4, 4, 0, 0])]));
+    succeeds(programs[0].db.dbxundo("", 1, 0));
+    assert_eq!(area.sql.run("SELECT day FROM days; SELECT day FROM copy_days ORDER BY 1"), "2 2 4");
+    programs.iter().for_each(Program::check);
+}
+
+/// Two stores behind one relay. The first of them decides.
+struct Pair {
+    areas: [Area; 2],
+    relay: Relay,
+    /// A URL that is kept in a note has no password, so recovery needs another way to it.
+    password: NamedTempFile,
+}
+
+impl Pair {
+    fn new() -> Self {
+        let (mut areas, file) = ([ledger(LEDGER), ledger(LEDGER)], NamedTempFile::new().unwrap());
+        areas.sort_by_key(|area| area.name.clone());
+        std::fs::write(&file, password()).unwrap();
+        Self { relay: Relay::to(&areas[0].url), areas, password: file }
+    }
+
+    fn committers(&self) -> [Program; 2] {
+        let (server, file) = (self.relay.url.split_once('?').unwrap().0, self.password.path());
+        let url =
+            |area: &Area| format!("{server}?schema={}&password_file={}", area.name, file.display());
+        self.areas.each_ref().map(|area| locked(&url(area), "LEDGER"))
+    }
+
+    fn watchers(&self) -> [Program; 2] {
+        self.areas.each_ref().map(|area| open(&area.url, "LEDGER", 1, &[("read_ahead_ms", "0")]))
+    }
+}
+
+/// Whether a day has arrived, for an open that was there all along and writes first.
+fn has_day(watcher: &Program, day: i32) -> bool {
+    succeeds(watcher.db.dblock("", 1));
+    watcher.put("SALES", &[&words([2, 100, 100, 0, 0])]);
+    succeeds(watcher.db.dbunlock(1));
+    watcher.db.dbfind("SALES", 1, "DAY", words([day])).is_ok()
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn two_servers_agree_whichever_answer_is_lost() {
+    let (pair, mut codes) = (Pair::new(), Vec::new());
+    let watchers = pair.watchers();
+    while !codes.ends_with(&[0, 0, 0]) {
+        let (programs, day) = (pair.committers(), codes.len() as i32 + 1);
+        let mut list = begin(&programs, day);
+        pair.relay.fail(Fault::LoseAnswer(day as u64));
+        let status = list.dbxend("", 3, 0);
+        pair.relay.fail(Fault::None);
+        drop(programs);
+
+        let found = [1, 0].map(|at| has_day(&watchers[at], day));
+        assert_eq!(found[0], found[1], "answer {day}: {status}");
+        assert!(status.condition() == Condition::InDoubt || status.is_ok() == found[0], "{status}");
+        codes.push(status.code());
+    }
+    watchers.iter().for_each(Program::check);
+    assert!(codes.contains(&-7001) && codes.contains(&-7009), "{codes:?}");
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn recovery_waits_for_a_commit_that_is_still_under_way() {
+    let pair = Pair::new();
+    let (watchers, programs, decider) = (pair.watchers(), pair.committers(), &pair.areas[0].sql);
+    // The decider's commit stops at this gate.
+    decider.run(
+        "CREATE TABLE gate ();
+         CREATE FUNCTION pass() RETURNS trigger LANGUAGE plpgsql
+         AS 'BEGIN LOCK gate; RETURN NULL; END';
+         CREATE CONSTRAINT TRIGGER pass AFTER INSERT ON sales INITIALLY DEFERRED
+         FOR EACH ROW EXECUTE FUNCTION pass()",
+    );
+    decider.run("BEGIN; LOCK gate");
+    let mut list = begin(&programs, 1);
+    std::thread::scope(|scope| {
+        scope.spawn(|| {
+            decider.await_waiter();
+            pair.relay.cut();
+        });
+        assert_eq!(list.dbxend("", 3, 0).condition(), Condition::InDoubt);
+    });
+    drop(programs);
+    std::thread::scope(|scope| {
+        let found = scope.spawn(|| has_day(&watchers[1], 1));
+        let asks = "SELECT count(*) FROM pg_locks a JOIN pg_locks b USING (pid) WHERE NOT a.granted
+            AND a.locktype = 'transactionid' AND b.relation = 'openturbo_ledger_notes'::regclass";
+        while !found.is_finished() && decider.run(asks) == "0" {
+            std::thread::sleep(std::time::Duration::from_millis(20));
+        }
+        decider.run("COMMIT");
+        assert!(found.join().unwrap() && has_day(&watchers[0], 1));
+    });
+    watchers.iter().for_each(Program::check);
+}

@@ -1,0 +1,106 @@
+//! A relay on loopback between a client and a test server. It counts round trips, and can fail.
+
+use std::io::{Read, Write};
+use std::net::{Shutdown, TcpListener, TcpStream};
+use std::sync::{Arc, Mutex};
+use std::thread;
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Fault {
+    #[default]
+    None,
+    /// Nothing gets through, and no connection is closed.
+    Silence,
+    /// The request of this number, counted from 1, reaches the server, and its answer is lost with
+    /// the connection.
+    LoseAnswer(u64),
+}
+
+#[derive(Default)]
+struct State {
+    requests: u64,
+    fault: Fault,
+    sockets: Vec<TcpStream>,
+    is_closed: bool,
+}
+
+pub struct Relay {
+    /// The store URL that leads through the relay.
+    pub url: String,
+    address: String,
+    state: Arc<Mutex<State>>,
+}
+
+impl Relay {
+    pub fn to(url: &str) -> Self {
+        let server = url.rsplit_once('@').unwrap().1.split('/').next().unwrap().to_owned();
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let address = listener.local_addr().unwrap().to_string();
+        let relay = Self { url: url.replace(&server, &address), address, state: Arc::default() };
+        let state = relay.state.clone();
+        thread::spawn(move || {
+            for client in listener.incoming().map(Result::unwrap) {
+                if state.lock().unwrap().is_closed {
+                    return;
+                }
+                join(client, TcpStream::connect(&server).unwrap(), &state);
+            }
+        });
+        relay
+    }
+
+    /// How often `work` had to wait for the server.
+    pub fn count(&self, work: impl FnOnce()) -> u64 {
+        self.fail(Fault::None);
+        work();
+        self.state.lock().unwrap().requests
+    }
+
+    pub fn fail(&self, fault: Fault) {
+        let mut state = self.state.lock().unwrap();
+        (state.requests, state.fault) = (0, fault);
+    }
+
+    /// Drops every connection, as a server does that is restarted.
+    pub fn cut(&self) {
+        for socket in self.state.lock().unwrap().sockets.drain(..) {
+            let _ = socket.shutdown(Shutdown::Both);
+        }
+    }
+}
+
+impl Drop for Relay {
+    fn drop(&mut self) {
+        self.cut();
+        self.state.lock().unwrap().is_closed = true;
+        let _ = TcpStream::connect(&self.address);
+    }
+}
+
+fn join(client: TcpStream, server: TcpStream, state: &Arc<Mutex<State>>) {
+    let copy = |socket: &TcpStream| socket.try_clone().unwrap();
+    state.lock().unwrap().sockets.extend([&client, &server].map(copy));
+    // The number of the request that awaits its answer.
+    let asked = Arc::new(Mutex::new(None));
+    for (from, to, is_request) in [(&client, &server, true), (&server, &client, false)] {
+        let (mut from, mut to, state, asked) = (copy(from), copy(to), state.clone(), asked.clone());
+        to.set_nodelay(true).unwrap();
+        thread::spawn(move || {
+            let mut bytes = [0; 1 << 16];
+            while let Ok(size @ 1..) = from.read(&mut bytes) {
+                let (mut state, mut asked) = (state.lock().unwrap(), asked.lock().unwrap());
+                if is_request && asked.is_none() {
+                    state.requests += 1;
+                    *asked = Some(state.requests);
+                }
+                let (fault, answered) = (state.fault, asked.take_if(|_| !is_request));
+                drop((state, asked));
+                let is_lost = answered.is_some_and(|number| fault == Fault::LoseAnswer(number));
+                if is_lost || fault != Fault::Silence && to.write_all(&bytes[..size]).is_err() {
+                    break;
+                }
+            }
+            let _ = (from.shutdown(Shutdown::Both), to.shutdown(Shutdown::Both));
+        });
+    }
+}
