@@ -2,7 +2,8 @@
 
 The command finds their store URLs in OPENTURBO_TEST_POSTGRES and OPENTURBO_TEST_ORACLE, and the
 certificate of PostgreSQL's authority in OPENTURBO_TEST_POSTGRES_CA. A second logon, GUEST, has the
-same password as the first and owns nothing.
+same password as the first and owns nothing. OPENTURBO_TEST_ORACLE_TLS is the stand-in behind TLS,
+and OPENTURBO_TEST_ORACLE_STATEMENTS a file of the statements that it has been sent.
 """
 
 import argparse
@@ -16,7 +17,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from postgresql import cluster, installed_programs
-from stand_in import SERVICE, stand_in
+from stand_in import SERVICE, STATEMENTS, stand_in
 
 
 def make_certificates(folder: Path, authority: Path) -> list[str]:
@@ -51,6 +52,19 @@ def start_postgres(stack: ExitStack, folder: Path, password: str, durable: bool)
     }
 
 
+def start_oracle(stack: ExitStack, folder: Path, password: str) -> dict[str, str]:
+    wallet = folder / "wallet"
+    wallet.mkdir()
+    make_certificates(wallet, wallet / "ewallet.pem")
+    ports = stack.enter_context(stand_in(folder, {"turbo": password, "guest": password}, wallet))
+    plain, secure = (f"oracle://turbo:{password}@127.0.0.1:{port}/{SERVICE}" for port in ports)
+    return {
+        "OPENTURBO_TEST_ORACLE": plain,
+        "OPENTURBO_TEST_ORACLE_TLS": f"{secure}?wallet={wallet}",
+        "OPENTURBO_TEST_ORACLE_STATEMENTS": str(folder / STATEMENTS),
+    }
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=["postgres", "oracle"], help="start just this server")
@@ -69,9 +83,7 @@ def main() -> int:
         if options.only != "oracle":
             variables |= start_postgres(stack, folder, password, options.durable)
         if options.only != "postgres":
-            port = stack.enter_context(stand_in(folder, {"turbo": password, "guest": password}))
-            url = f"oracle://turbo:{password}@127.0.0.1:{port}/{SERVICE}"
-            variables["OPENTURBO_TEST_ORACLE"] = url
+            variables |= start_oracle(stack, folder, password)
         return subprocess.run(options.command, env=variables, check=False).returncode
 
 

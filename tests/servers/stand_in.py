@@ -18,6 +18,8 @@ from pathlib import Path
 from postgresql import cluster, free_port
 
 SERVICE = "FREEPDB1"
+# Each statement that the stand-in has been sent, once, as a line of JSON.
+STATEMENTS = "statements.jsonl"
 
 
 def bundled_programs(folder: Path) -> Path:
@@ -32,8 +34,8 @@ def bundled_programs(folder: Path) -> Path:
 
 
 @contextmanager
-def stand_in(folder: Path, logons: dict[str, str]) -> Iterator[int]:
-    """Runs the stand-in for these users and passwords, and gives its port."""
+def stand_in(folder: Path, logons: dict[str, str], keys: Path) -> Iterator[tuple[int, int]]:
+    """Runs the stand-in for these users and passwords, and gives its plain and its TLS port."""
     programs = bundled_programs(folder)
     with cluster(programs, folder / "behind", ["fsync = off"]) as behind:
         behind.sql("postgres", "CREATE DATABASE mirror")
@@ -44,25 +46,36 @@ def stand_in(folder: Path, logons: dict[str, str]) -> Iterator[int]:
             "CREATE DOMAIN oracle.date AS timestamp(0)",
             "CREATE VIEW oracle.dual AS SELECT 'X'::varchar AS dummy",
             "ALTER DATABASE mirror SET check_function_bodies = off",
+            Path(__file__).with_name("oracle_gaps.sql").read_text(),
         )
-        port = free_port()
-        options = [f"--port={port}", "--encryption=accepted", "--failed-login-attempts=0"]
         backend = f"host={behind.folder} port={behind.port} dbname=mirror user=postgres"
         users = ",".join(f"{user}:{password}" for user, password in logons.items())
-        log = folder / "stand-in.log"
-        with log.open("w") as output:
-            mirror = subprocess.Popen(
-                [sys.executable, __file__, *options, "postgres", backend],
-                env={**os.environ, "MIRROR_USERS": users},
-                stdout=output,
-                stderr=output,
-            )
-        try:
-            wait_for_listener(mirror, port, log)
-            yield port
-        finally:
-            mirror.kill()
-            mirror.wait()
+        variables = {"MIRROR_USERS": users, "STATEMENT_LOG": str(folder / STATEMENTS)}
+        secure = [f"--tls-cert={keys / 'certificate'}", f"--tls-key={keys / 'key'}"]
+        with (
+            listener(folder / "stand-in.log", ["postgres", backend], variables) as port,
+            listener(folder / "tls.log", [*secure, "postgres", backend], variables) as tls_port,
+        ):
+            yield port, tls_port
+
+
+@contextmanager
+def listener(log: Path, arguments: list[str], variables: dict[str, str]) -> Iterator[int]:
+    port = free_port()
+    options = [f"--port={port}", "--encryption=accepted", "--failed-login-attempts=0"]
+    with log.open("w") as output:
+        mirror = subprocess.Popen(
+            [sys.executable, __file__, *options, *arguments],
+            env={**os.environ, **variables},
+            stdout=output,
+            stderr=output,
+        )
+    try:
+        wait_for_listener(mirror, port, log)
+        yield port
+    finally:
+        mirror.kill()
+        mirror.wait()
 
 
 def wait_for_listener(mirror: "subprocess.Popen[bytes]", port: int, log: Path) -> None:
@@ -76,7 +89,12 @@ def wait_for_listener(mirror: "subprocess.Popen[bytes]", port: int, log: Path) -
 
 
 def serve() -> None:
+    import oracle_gaps
+    import oracle_haste
     from seerdb.server import launcher, session
+
+    oracle_haste.install()
+    oracle_gaps.install(Path(os.environ["STATEMENT_LOG"]))
 
     # The Mirror offers the 11g password verifier, and the Rust driver knows only the 12c one.
     session.make_challenge = functools.partial(

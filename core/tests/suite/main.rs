@@ -7,6 +7,8 @@ mod everyday;
 mod finding;
 #[cfg(feature = "sqlite")]
 mod locks;
+#[cfg(feature = "oracle")]
+mod oracle;
 mod plain_sql;
 #[cfg(feature = "postgres")]
 mod postgres;

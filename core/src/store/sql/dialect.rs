@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::server::{Engine, Layout};
 use super::spelling::Spelling;
-use super::{postgres, sqlite};
+use super::{oracle, postgres, sqlite};
 use crate::schema::Catalog;
 
 /// An SQL engine.
@@ -19,17 +19,20 @@ pub enum Dialect {
     Sqlite,
     /// PostgreSQL.
     Postgres,
+    /// Oracle Database.
+    Oracle,
 }
 
 impl Dialect {
     /// Every dialect.
-    pub const ALL: &[Self] = &[Self::Sqlite, Self::Postgres];
+    pub const ALL: &[Self] = &[Self::Sqlite, Self::Postgres, Self::Oracle];
 
     /// How its statements are spelt, for the playground to show them without a driver.
     #[cfg_attr(not(feature = "inspect"), allow(dead_code))]
     pub(super) fn spelling(self, catalog: &Catalog) -> Box<dyn Spelling> {
         let layout = Arc::new(Layout::new(&catalog.name, catalog, &HashSet::new()));
         match self {
+            Self::Oracle => Box::new(oracle::Oracle::new(&layout, catalog)),
             Self::Postgres => Box::new(postgres::Postgres::new(&layout, catalog)),
             Self::Sqlite => Box::new(sqlite::Sqlite),
         }
@@ -40,6 +43,7 @@ impl Dialect {
         match self {
             Self::Sqlite => sqlite::script(catalog, notes),
             Self::Postgres => postgres::script(catalog, notes),
+            Self::Oracle => oracle::script(catalog, notes),
         }
     }
 
@@ -48,6 +52,8 @@ impl Dialect {
         match self {
             #[cfg(feature = "postgres")]
             Self::Postgres => Some(&postgres::Server),
+            #[cfg(feature = "oracle")]
+            Self::Oracle => Some(&oracle::OracleEngine),
             _ => None,
         }
     }
@@ -56,6 +62,7 @@ impl Dialect {
         match self {
             Self::Sqlite => "sqlite",
             Self::Postgres => "postgres",
+            Self::Oracle => "oracle",
         }
     }
 }

@@ -19,6 +19,7 @@ mod filter;
 mod mapping;
 mod modify;
 mod names;
+pub(super) mod oracle;
 mod order;
 mod plain;
 pub(super) mod postgres;

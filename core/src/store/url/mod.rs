@@ -9,7 +9,7 @@ use std::time::Duration;
 
 pub(crate) use self::server::ServerUrl;
 use super::sql::server::{Engine, ServerVenue};
-use super::sql::{self, Dialect, postgres};
+use super::sql::{self, Dialect, oracle, postgres};
 use super::{Store, StoreError, StoreErrorKind, StoreResult, memory};
 use crate::schema::Catalog;
 
@@ -50,8 +50,10 @@ impl StoreUrl {
     pub fn parse(text: &str, folder: &Path) -> StoreResult<Self> {
         // Only the scheme is ever quoted back: the rest may hold a password.
         let bad = |problem: String| {
-            let message =
-                format!("{problem}; write memory:, sqlite:PATH or postgres://USER@HOST:PORT/NAME");
+            let message = format!(
+                "{problem}; write memory:, sqlite:PATH, oracle://USER@HOST:PORT/SERVICE or \
+ postgres://USER@HOST:PORT/NAME"
+            );
             StoreError::new(StoreErrorKind::BadUrl, message)
         };
         let scheme_of =
@@ -63,6 +65,9 @@ impl StoreUrl {
             "memory" => Ok(Self::Memory(rest.into())),
             "sqlite" if rest.is_empty() => Err(bad("the store URL has no path".into())),
             "sqlite" => Ok(Self::Sqlite(folder.join(rest.strip_prefix("//").unwrap_or(rest)))),
+            "oracle" => {
+                ServerUrl::parse(Dialect::Oracle, oracle::OPTIONS, rest, folder).map(Self::Server)
+            }
             "postgres" | "postgresql" => {
                 ServerUrl::parse(Dialect::Postgres, postgres::OPTIONS, rest, folder)
                     .map(Self::Server)

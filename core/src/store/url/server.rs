@@ -14,7 +14,8 @@ const PASSWORD_ENV: &str = "password_env";
 const PASSWORD_FILE: &str = "password_file";
 
 /// The options that name a file, which starts from the home folder if it is relative.
-const FILE_OPTIONS: [&str; 5] = [PASSWORD_FILE, "sslcert", "sslkey", "sslrootcert", "wallet"];
+const FILE_OPTIONS: [&str; 6] =
+    [PASSWORD_FILE, "sslcert", "sslkey", "sslrootcert", "tns_admin", "wallet"];
 
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'$');
 const ESCAPED_IN_OPTION: &AsciiSet = &ESCAPED.remove(b'/');
@@ -98,7 +99,7 @@ impl ServerUrl {
     }
 
     /// The password, from the first place that the URL names, or else from the usual variable.
-    #[cfg_attr(not(feature = "postgres"), allow(dead_code))]
+    #[cfg_attr(not(any(feature = "oracle", feature = "postgres")), allow(dead_code))]
     pub fn password(&self) -> StoreResult<Option<String>> {
         if self.password.is_some() {
             return Ok(self.password.clone());

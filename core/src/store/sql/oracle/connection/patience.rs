@@ -1,0 +1,97 @@
+//! Waiting for a row that another session has locked.
+//!
+//! The default driver cannot interrupt a statement, so a wait is made of short ones, and the watch
+//! is asked between them.
+
+use std::sync::Arc;
+use std::thread::{self, JoinHandle};
+use std::time::Duration;
+
+use crate::store::sql::driver::Cell;
+use crate::store::sql::server::Connection;
+use crate::store::{Connect, ServerUrl, StoreResult, Watch};
+
+const FIRST_SLICE: u64 = 1;
+/// Oracle looks for a deadlock only after three seconds of one wait.
+const LATER_SLICE: u64 = 4;
+/// When, in a later slice, a second session looks at who is in the way.
+const LOOK_AFTER: Duration = Duration::from_secs(1);
+const LONGEST_CHAIN: usize = 16;
+
+/// Gives the sessions that are in the way; `None` if it may not look.
+pub(super) type Patrol = Option<JoinHandle<Option<Vec<u64>>>>;
+
+pub(super) struct Patience {
+    pub watch: Option<Arc<Watch>>,
+    /// Whether the last call failed because its slice ran out.
+    pub has_expired: bool,
+    /// Where to look for blockers, until that has proved to be forbidden.
+    lookout: Option<(ServerUrl, Connect)>,
+    /// In seconds.
+    limit: u64,
+    waited: u64,
+}
+
+impl Patience {
+    pub fn new(url: &ServerUrl, how: Connect, limit: u64) -> Self {
+        Self {
+            watch: None,
+            has_expired: false,
+            lookout: Some((url.clone(), how)),
+            limit,
+            waited: 0,
+        }
+    }
+
+    pub fn start(&mut self) {
+        self.waited = 0;
+    }
+
+    /// The seconds that the next call may wait.
+    pub fn slice(&self) -> u64 {
+        (if self.waited == 0 { FIRST_SLICE } else { LATER_SLICE }).min(self.limit - self.waited)
+    }
+
+    /// Starts to find out who keeps `session` waiting, if it has had to wait already. That can be
+    /// seen only from another session, and only by a user who may read `V$SESSION`.
+    pub fn patrol(&self, session: u64) -> Patrol {
+        let (url, how) =
+            self.lookout.clone().filter(|_| self.waited > 0 && self.watch.is_some())?;
+        let look = move || {
+            let mut beside = super::Session::open(&url, how).ok()?;
+            thread::sleep(LOOK_AFTER);
+            blockers(&mut beside, session).ok()
+        };
+        thread::Builder::new().spawn(look).ok()
+    }
+
+    /// Whether to make the last call again. It is an error if the watch ends the wait.
+    pub fn waits_on(&mut self, patrol: Patrol) -> StoreResult<bool> {
+        if !std::mem::take(&mut self.has_expired) {
+            return Ok(false);
+        }
+        self.waited += self.slice();
+        let blockers = patrol.map(|patrol| patrol.join().ok().flatten());
+        if blockers == Some(None) {
+            self.lookout = None;
+        }
+        match self.watch.as_ref().and_then(|watch| watch(&blockers.flatten().unwrap_or_default())) {
+            Some(error) => Err(error),
+            None => Ok(self.waited < self.limit),
+        }
+    }
+}
+
+/// The session that `session` waits for, the one that this waits for, and so on.
+fn blockers(connection: &mut dyn Connection, mut session: u64) -> StoreResult<Vec<u64>> {
+    let sql = "SELECT BLOCKING_SESSION FROM V$SESSION WHERE SID = :1 \
+               AND BLOCKING_INSTANCE = TO_NUMBER(SYS_CONTEXT('USERENV', 'INSTANCE'))";
+    let mut found = Vec::new();
+    while found.len() < LONGEST_CHAIN {
+        let rows = connection.rows(sql, &[Cell::Integer(session as i64)], |row| row.number(0))?;
+        let Some(&blocker) = rows.first() else { break };
+        session = blocker.into();
+        found.push(session);
+    }
+    Ok(found)
+}

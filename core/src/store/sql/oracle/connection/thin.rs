@@ -1,0 +1,148 @@
+//! The `oracledb` driver, which speaks Oracle's protocol itself.
+
+use std::collections::HashSet;
+use std::time::Duration;
+
+use oracledb::{Config, Connection, Cursor, Error, ErrorKind, Row, ToDbValue};
+
+use super::logon::Logon;
+use super::wire::{CACHED_STATEMENTS, EachRow, Fault, Type, Wire, number, silence};
+use crate::store::sql::driver::Cell;
+
+pub(super) struct Thin {
+    connection: Connection,
+    limit: Duration,
+    /// The queries that have a LOB column and must not fetch as they start.
+    unhurried: HashSet<String>,
+}
+
+impl Thin {
+    pub fn connect(logon: &Logon) -> Result<Self, Fault> {
+        // The driver takes the process's provider, and panics if a build has two and none is chosen.
+        let _ = rustls::crypto::aws_lc_rs::default_provider().install_default();
+        let fault = |error| fault(&error, logon.connect_limit);
+        let mut config = Config::default()
+            .set_credentials(&logon.user, &logon.password)
+            .set_stmtcachesize(CACHED_STATEMENTS)
+            .set_transport_connect_timeout(Some(logon.connect_limit));
+        if let Some(folder) = &logon.tns_admin {
+            config = config.set_config_dir(folder);
+        }
+        if let Some(folder) = &logon.wallet {
+            config = config.set_wallet_location(folder).set_wallet_password(&logon.wallet_password);
+        }
+        let config = config.set_connect_string(&logon.address).map_err(fault)?;
+        let connection = oracledb::connect(config).map_err(fault)?;
+        connection.set_call_timeout(Some(logon.call_limit)).map_err(fault)?;
+        Ok(Self { connection, limit: logon.call_limit, unhurried: HashSet::new() })
+    }
+
+    /// Starts a query. If one with a LOB column ends in its first round trip, the driver closes the
+    /// cursor, then goes on to define that column, and fails. Fetching nothing at first avoids it.
+    fn start(&mut self, sql: &str, values: &[&dyn ToDbValue], batch: u32) -> Result<Cursor, Error> {
+        let is_unhurried = self.unhurried.contains(sql);
+        let statement = self.connection.statement(sql)?.fetch_array_size(batch);
+        match statement.prefetch_rows(if is_unhurried { 0 } else { batch }).build()?.query(values) {
+            Err(error) if !is_unhurried && !fault(&error, self.limit).is_fatal() => {
+                let spoilt = self.connection.statement(sql)?.exclude_from_cache().build()?;
+                if !spoilt.out_metadata().iter().any(|column| type_of(column).is_long()) {
+                    return Err(error);
+                }
+                drop(spoilt);
+                self.unhurried.insert(sql.into());
+                self.start(sql, values, batch)
+            }
+            outcome => outcome,
+        }
+    }
+
+    fn try_query(
+        &mut self,
+        sql: &str,
+        binds: &[Cell<'_>],
+        batch: u32,
+        each: EachRow<'_>,
+    ) -> Result<Vec<Type>, Error> {
+        let values: Vec<_> = binds.iter().map(value).collect();
+        let rows = self.start(sql, &values.iter().map(Box::as_ref).collect::<Vec<_>>(), batch)?;
+        let types: Vec<Type> = rows.columns().iter().map(type_of).collect();
+        for row in rows {
+            let mut row = row?;
+            let cells = types.iter().enumerate().map(|(at, &kind)| cell(&mut row, at, kind));
+            if !each(cells.collect::<Result<_, _>>()?) {
+                break;
+            }
+        }
+        Ok(types)
+    }
+
+    fn try_execute(&self, sql: &str, binds: &[Cell<'_>], outs: usize) -> Result<String, Error> {
+        let values: Vec<_> = binds.iter().map(value).collect();
+        let mut values: Vec<&dyn ToDbValue> = values.iter().map(Box::as_ref).collect();
+        values.extend((0..outs).map(|_| &oracledb::DB_TYPE_VARCHAR as &dyn ToDbValue));
+        let row = self.connection.execute(sql, &values)?.out_bind_data();
+        let end = row.columns().len();
+        let texts = (end.saturating_sub(outs)..end).map(|at| row.get::<Option<&str>>(at));
+        texts.map(|text| text.map(Option::unwrap_or_default)).collect()
+    }
+}
+
+impl Wire for Thin {
+    fn query(
+        &mut self,
+        sql: &str,
+        binds: &[Cell<'_>],
+        batch: u32,
+        each: EachRow<'_>,
+    ) -> Result<Vec<Type>, Fault> {
+        self.try_query(sql, binds, batch, each).map_err(|error| fault(&error, self.limit))
+    }
+
+    fn execute(&mut self, sql: &str, binds: &[Cell<'_>], outs: usize) -> Result<String, Fault> {
+        self.try_execute(sql, binds, outs).map_err(|error| fault(&error, self.limit))
+    }
+}
+
+fn value(cell: &Cell<'_>) -> Box<dyn ToDbValue> {
+    match cell {
+        Cell::Null => Box::new(None::<i64>),
+        Cell::Integer(number) => Box::new(*number),
+        Cell::Real(number) => Box::new(*number),
+        Cell::Text(text) => Box::new(String::from_utf8_lossy(text).into_owned()),
+        Cell::Bytes(bytes) => Box::new(bytes.to_vec()),
+    }
+}
+
+/// The driver fetches a LOB as a `LONG`.
+fn type_of(column: &oracledb::Metadata) -> Type {
+    match column.db_type() {
+        oracledb::DB_TYPE_NUMBER => Type::Number,
+        oracledb::DB_TYPE_BINARY_DOUBLE => Type::Real,
+        oracledb::DB_TYPE_RAW => Type::Bytes,
+        oracledb::DB_TYPE_LONG => Type::LongText,
+        oracledb::DB_TYPE_LONG_RAW => Type::LongBytes,
+        _ => Type::Text,
+    }
+}
+
+fn cell(row: &mut Row, at: usize, kind: Type) -> Result<Cell<'static>, Error> {
+    let cell = match kind {
+        Type::Number => row.take::<Option<String>>(at)?.map(number),
+        Type::Real => row.take::<Option<f64>>(at)?.map(Cell::Real),
+        Type::Text | Type::LongText => row.take::<Option<String>>(at)?.map(Cell::text),
+        Type::Bytes | Type::LongBytes => {
+            row.take::<Option<Vec<u8>>>(at)?.map(|bytes| Cell::Bytes(bytes.into()))
+        }
+    };
+    Ok(cell.unwrap_or(Cell::Null))
+}
+
+fn fault(error: &Error, limit: Duration) -> Fault {
+    match error.kind() {
+        ErrorKind::DbError(error) => {
+            Fault { code: error.code().try_into().ok(), message: error.message().into() }
+        }
+        ErrorKind::CallTimeoutExceeded => silence(limit),
+        _ => Fault::of_driver(error.to_string()),
+    }
+}

@@ -1,0 +1,88 @@
+//! What the two drivers have in common.
+
+use std::sync::mpsc;
+use std::thread;
+use std::time::Duration;
+
+use crate::store::sql::driver::Cell;
+
+/// The statements that a connection keeps open. With those of a block and of its triggers, it stays
+/// well under the 300 that `OPEN_CURSORS` is usually set to.
+pub(super) const CACHED_STATEMENTS: usize = 96;
+
+/// The characters that one out bind takes.
+pub(super) const OUT_SIZE: usize = 4000;
+
+/// The type of a query's column.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Type {
+    Number,
+    Real,
+    Text,
+    Bytes,
+    LongText,
+    LongBytes,
+}
+
+impl Type {
+    pub fn is_long(self) -> bool {
+        matches!(self, Self::LongText | Self::LongBytes)
+    }
+}
+
+/// A failure, as the server or the driver reports it.
+#[derive(Debug)]
+pub(super) struct Fault {
+    /// The `ORA-` number. Without one, nothing is known of the connection's state.
+    pub code: Option<u32>,
+    pub message: String,
+}
+
+impl Fault {
+    pub fn of_driver(message: impl Into<String>) -> Self {
+        Self { code: None, message: message.into() }
+    }
+}
+
+/// Takes a row, and tells whether it wants another.
+pub(super) type EachRow<'a> = &'a mut dyn FnMut(Vec<Cell<'static>>) -> bool;
+
+/// A logon through one of the drivers. Values are bound by position, and each place stands once.
+/// [`Cell::Null`] is bound as a number.
+pub(super) trait Wire: Send {
+    /// Runs a query, fetching `batch` rows a round trip, and gives the types of its columns.
+    fn query(
+        &mut self,
+        sql: &str,
+        binds: &[Cell<'_>],
+        batch: u32,
+        each: EachRow<'_>,
+    ) -> Result<Vec<Type>, Fault>;
+
+    /// Runs any other statement. Its last `outs` places are out binds, whose texts it gives joined.
+    fn execute(&mut self, sql: &str, binds: &[Cell<'_>], outs: usize) -> Result<String, Fault>;
+}
+
+/// A `NUMBER`, from its digits.
+pub(super) fn number(digits: String) -> Cell<'static> {
+    digits.parse().map_or_else(|_| Cell::text(digits), Cell::Integer)
+}
+
+/// What `work` gives, unless it takes too long. Neither driver limits the time that it takes to log
+/// on or off, so a silent server is left with a thread of its own.
+pub(super) fn within<T: Send + 'static>(
+    limit: Duration,
+    work: impl FnOnce() -> T + Send + 'static,
+) -> Result<T, Fault> {
+    let (sender, receiver) = mpsc::channel();
+    let started = thread::Builder::new().spawn(move || drop(sender.send(work())));
+    started.map_err(|error| Fault::of_driver(format!("no thread could be started: {error}")))?;
+    receiver.recv_timeout(limit).map_err(|error| match error {
+        mpsc::RecvTimeoutError::Timeout => silence(limit),
+        mpsc::RecvTimeoutError::Disconnected => Fault::of_driver("the driver failed"),
+    })
+}
+
+pub(super) fn silence(limit: Duration) -> Fault {
+    Fault::of_driver(format!("the server did not answer within {} seconds", limit.as_secs()))
+}

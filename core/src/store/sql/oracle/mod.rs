@@ -1,0 +1,22 @@
+//! Oracle Database 19c or later: any number of databases to a schema. `docs/oracle.md` says which
+//! of Oracle's rules shape this, and how each is met.
+
+#[cfg(feature = "oracle")]
+mod connection;
+#[cfg(feature = "oracle")]
+mod engine;
+mod rules;
+mod script;
+mod spelling;
+mod tables;
+mod triggers;
+mod types;
+
+#[cfg(feature = "oracle")]
+pub(in crate::store) use engine::OracleEngine;
+pub(super) use script::script;
+pub(super) use spelling::Oracle;
+
+/// The options of a URL, apart from those for the password.
+pub(in crate::store) const OPTIONS: &[&str] =
+    &["connect_timeout", "driver", "protocol", "schema", "tns_admin", "wallet"];

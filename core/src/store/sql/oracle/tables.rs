@@ -1,0 +1,231 @@
+//! The tables and indexes.
+
+use super::spelling::{Oracle, PENDING};
+use super::types::{self, COUNT, LABEL, NO_BYTES, NO_TEXT, TAIL};
+use crate::schema::{Catalog, SetKind};
+use crate::store::sql::codec::CANONICAL;
+use crate::store::sql::mapping::{
+    Column, FORMS, FREED, GAPS, HOME, Index, Kind, Mapping, NOTES, RECORD, SETS, SYNONYMS, TURN,
+    Table, VERSION,
+};
+use crate::store::sql::plain::{key_columns, listed_names};
+use crate::store::sql::server::layout::{
+    self, COLUMNS, COUNTS, DATABASES, RANGES, SLOTS, WRITERS, chains_table, path_constraint,
+};
+use crate::store::sql::spelling::Spelling;
+
+/// A block needs room for a mark from each transaction that has locked one of its rows.
+const MUCH_LOCKED: &str = " PCTFREE 80";
+const ROWS_A_STATEMENT: usize = 100;
+
+/// The list of the schema's databases. `FORMAT` is 0 while one is being created or purged, and
+/// `CHANGED` is then the last sign of life from whoever does it.
+pub(super) fn databases() -> String {
+    format!(
+        "CREATE TABLE {DATABASES} (\n  NAME VARCHAR2(128 BYTE) NOT NULL,\n  FORMAT {COUNT} NOT NULL,\n  \
+         CHANGED TIMESTAMP WITH TIME ZONE NOT NULL,\n  LAYOUT CLOB NOT NULL,\n  CATALOG CLOB NOT NULL,\n  \
+         CONSTRAINT {DATABASES}_KEY PRIMARY KEY (NAME)\n)"
+    )
+}
+
+/// The name of a set's primary key, by which its table is known to be ours.
+pub(super) fn primary_key(table: &Table) -> String {
+    format!("OPENTURBO_{}_KEY", table.set.number)
+}
+
+fn create(name: &str, lines: &[String]) -> String {
+    format!("CREATE TABLE {name} (\n  {}\n)", lines.join(",\n  "))
+}
+
+/// A set's table and indexes, and a master's chain counts.
+pub(super) fn of_set(oracle: &Oracle, mapping: &Mapping, table: &Table) -> Vec<String> {
+    let added =
+        |name: &str, kind: &str, blank: &str| format!("{name} {kind} DEFAULT {blank} NOT NULL");
+    let canonical = format!("'{CANONICAL}'");
+    let mut lines: Vec<String> = table.columns.iter().map(data_column).collect();
+    lines.extend(table.paths.iter().map(|path| added(&path.label, LABEL, "0")));
+    lines.push(added(RECORD, COUNT, "0"));
+    for key in &table.columns {
+        lines.extend(key.own_form().map(|form| added(form, &types::of_own_form(key), &canonical)));
+    }
+    for order in table.orders().filter(|order| order.added) {
+        lines.push(added(
+            &order.sql,
+            &format!("RAW({})", types::order_size(table, order)),
+            NO_BYTES,
+        ));
+    }
+    let sorts = table.paths.iter().filter_map(|path| path.sort.as_ref());
+    lines.extend(sorts.map(|sort| added(&sort.tail, TAIL, NO_BYTES)));
+    if table.master.is_some() {
+        lines.extend(
+            [(SYNONYMS, COUNT), (HOME, COUNT), (TURN, LABEL)].map(|(a, b)| added(a, b, "0")),
+        );
+    }
+    lines.push(added(FORMS, &types::of_forms(table), NO_TEXT));
+    lines.push(added(VERSION, LABEL, "0"));
+
+    let key = table.master.as_ref().map(|master| &table.columns[master.key]);
+    let unique = key.map_or_else(|| RECORD.into(), key_columns);
+    lines.push(format!("CONSTRAINT {} PRIMARY KEY ({unique})", oracle.table(&primary_key(table))));
+    for (at, path) in table.paths.iter().enumerate() {
+        let (master, key) = mapping.master_of(path);
+        let is_deferred = master.set.kind == SetKind::Automatic;
+        lines.push(format!(
+            "CONSTRAINT {} FOREIGN KEY ({})\n    REFERENCES {} ({}){}",
+            oracle.table(&path_constraint(table.set.number, at)),
+            key_columns(table.search(at)),
+            master.sql,
+            key_columns(key),
+            if is_deferred { " DEFERRABLE INITIALLY DEFERRED" } else { "" },
+        ));
+    }
+    let mut statements = vec![create(&table.sql, &lines)];
+    statements.extend(indexes(oracle, table));
+    statements.extend(key.map(|key| chains(oracle, table, key)));
+    statements
+}
+
+/// What is no number shows as NULL. A trigger gives bytes their default, which can be long.
+fn data_column(column: &Column) -> String {
+    let may_be_null =
+        !column.critical && (column.kind == Kind::Real || !column.format.kind.is_binary());
+    let (blank, may_be_null) = match column.kind {
+        Kind::Bytes => (String::new(), false),
+        Kind::Text => (format!(" DEFAULT {NO_TEXT}"), false),
+        _ if types::is_spelt(column) => (" DEFAULT '0'".into(), may_be_null),
+        _ => (" DEFAULT 0".into(), may_be_null),
+    };
+    let not_null = if may_be_null { "" } else { " NOT NULL" };
+    format!("{} {}{blank}{not_null} /* {} */", column.sql, types::of_data(column), column.format)
+}
+
+/// Each path's index starts with its foreign key. Without one, a deletion from the master would
+/// lock the whole detail.
+fn indexes(oracle: &Oracle, table: &Table) -> Vec<String> {
+    let on = |index: Index, columns: &[&str]| {
+        let firsts = columns.iter().enumerate().filter(|(at, name)| !columns[..*at].contains(name));
+        let columns = firsts.map(|(_, name)| *name).collect::<Vec<_>>().join(", ");
+        format!("INDEX {} ON {} ({columns})", oracle.table(&table.index_name(index)), table.sql)
+    };
+    let mut indexes = Vec::new();
+    if let Some(master) = &table.master {
+        indexes.push(format!("CREATE UNIQUE {}", on(Index::Records, &[RECORD])));
+        indexes.push(format!("CREATE {}", on(Index::Synonyms, &[HOME, TURN])));
+        if master.order.added {
+            let order = [master.order.sql.as_str()].into_iter().chain(table.key_ties());
+            indexes.push(format!("CREATE {}", on(Index::Keys, &order.collect::<Vec<_>>())));
+        }
+    }
+    for (at, path) in table.paths.iter().enumerate() {
+        let search = table.search(at);
+        let mut start: Vec<&str> = [&*search.sql].into_iter().chain(search.own_form()).collect();
+        start.extend(path.sort.as_ref().map(|sort| &*sort.order.sql));
+        let chain = [&start[..], &[&path.label, RECORD]].concat();
+        indexes.push(format!("CREATE {}", on(Index::Chain(at), &chain)));
+        if let Some(sort) = &path.sort {
+            let rank = [&start[..], &[&sort.tail, &path.label, RECORD]].concat();
+            indexes.push(format!("CREATE {}", on(Index::Ranks(at), &rank)));
+        }
+    }
+    indexes
+}
+
+/// One of our own tables, in which every column is given a value.
+fn own(oracle: &Oracle, name: &str, columns: &[(&str, &str)], key: &str) -> String {
+    let name = oracle.table(name);
+    let mut lines: Vec<String> = columns.iter().map(|(a, b)| format!("{a} {b} NOT NULL")).collect();
+    lines.push(format!("CONSTRAINT {name}_KEY PRIMARY KEY ({key})"));
+    create(&name, &lines)
+}
+
+fn chains(oracle: &Oracle, master: &Table, key: &Column) -> String {
+    let (value, form) = (types::of_data(key), types::of_own_form(key));
+    let columns = [
+        ("SEARCH_VALUE", &*value),
+        ("FORM", &form),
+        ("SET_NO", COUNT),
+        ("PATH_NO", COUNT),
+        ("SLOT", COUNT),
+        ("ENTRIES", LABEL),
+    ];
+    let key = "SEARCH_VALUE, FORM, SET_NO, PATH_NO, SLOT";
+    own(oracle, &chains_table(master.set.number), &columns, key)
+}
+
+/// The tables that every database has.
+pub(super) fn added(oracle: &Oracle) -> Vec<String> {
+    let counts = |name: &str, columns: &str, key: &str| {
+        let kind = |name| if matches!(name, "ENTRIES" | "TURN") { LABEL } else { COUNT };
+        own(oracle, name, &columns.split(", ").map(|c| (c, kind(c))).collect::<Vec<_>>(), key)
+    };
+    let index = |name: &str, columns: &str| {
+        format!("CREATE INDEX {0}_ORDER ON {0} ({columns})", oracle.table(name))
+    };
+    let names = ["SET_NAME", "ITEM_NAME", "SUB_ITEM", "ITEM_TYPE", "TABLE_NAME", "COLUMN_NAME"]
+        .map(|name| {
+            format!("{name} {}", if name == "SUB_ITEM" { COUNT } else { "VARCHAR2(128 BYTE)" })
+        });
+    vec![
+        own(oracle, NOTES, &[("NAME", "VARCHAR2(1000 BYTE)"), ("NOTE", "CLOB")], "NAME"),
+        create(&oracle.table(COLUMNS), &names),
+        counts(SETS, "SET_NO", "SET_NO") + MUCH_LOCKED,
+        counts(WRITERS, "SLOT", "SLOT") + MUCH_LOCKED,
+        counts(COUNTS, "SET_NO, SLOT, ENTRIES, CAPACITY", "SET_NO, SLOT") + MUCH_LOCKED,
+        counts(RANGES, "SET_NO, FIRST_NO, LAST_NO, NEXT_NO, USED_UP", "SET_NO, LAST_NO")
+            + MUCH_LOCKED,
+        index(RANGES, "SET_NO, USED_UP, LAST_NO"),
+        counts(FREED, "SET_NO, RECORD_NO, TURN", "SET_NO, RECORD_NO"),
+        index(FREED, "SET_NO, TURN"),
+        counts(GAPS, "SET_NO, FIRST_NO, LAST_NO", "SET_NO, LAST_NO"),
+        format!(
+            "CREATE GLOBAL TEMPORARY TABLE {} (\n  SET_NO {COUNT}, TURN {COUNT}, RECORD_NO {COUNT}, \
+             TASK {COUNT}\n) ON COMMIT DELETE ROWS",
+            oracle.table(PENDING)
+        ),
+        index(PENDING, "SET_NO, TURN"),
+    ]
+}
+
+/// The first rows of the added tables.
+pub(super) fn first_rows(oracle: &Oracle, catalog: &Catalog, mapping: &Mapping) -> Vec<String> {
+    let selects = |rows: &[String]| {
+        let selects = rows.iter().map(|row| format!("SELECT {row} FROM DUAL"));
+        selects.collect::<Vec<_>>().join("\n  UNION ALL ")
+    };
+    let insert = |name: &str, query: &str| format!("INSERT INTO {}\n  {query}", oracle.table(name));
+    let sets = || catalog.sets.iter();
+    let masters = || sets().filter(|set| set.is_master());
+    let names = mapping.tables.iter().flat_map(|table| {
+        listed_names(catalog, table, &oracle.layout.object(&table.name), "CAST(NULL AS NUMBER)")
+    });
+    let tables: [(&str, Vec<String>); 4] = [
+        (COLUMNS, names.collect()),
+        // Row 0 is the latch of the notes.
+        (
+            SETS,
+            ["0".into()].into_iter().chain(masters().map(|set| set.number.to_string())).collect(),
+        ),
+        (
+            COUNTS,
+            sets().map(|set| format!("{}, 0, 0, {}", set.number, set.capacity.initial)).collect(),
+        ),
+        (
+            GAPS,
+            masters().map(|set| format!("{}, 1, {}", set.number, set.capacity.initial)).collect(),
+        ),
+    ];
+    let mut statements = Vec::new();
+    for (name, rows) in &tables {
+        statements.extend(rows.chunks(ROWS_A_STATEMENT).map(|rows| insert(name, &selects(rows))));
+    }
+    statements
+        .push(insert(WRITERS, &format!("SELECT LEVEL - 1 FROM DUAL CONNECT BY LEVEL <= {SLOTS}")));
+    let sizes = sets().map(|set| {
+        let (hashed, most) = (layout::hashed(set), set.capacity.maximum);
+        format!("{} AS SET_NO, {hashed} AS HASHED, {most} AS MOST", set.number)
+    });
+    let sizes = format!("(\n  {}) s", selects(&sizes.collect::<Vec<_>>()));
+    statements.push(insert(RANGES, &layout::first_ranges(&sizes, &oracle.table(WRITERS))));
+    statements
+}

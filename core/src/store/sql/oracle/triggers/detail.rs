@@ -1,0 +1,166 @@
+//! Putting plain SQL's rows in their chains. A task is the number of a path on which a row still
+//! lacks its label.
+
+use super::{Event, Writer, any_differs, refuse, when};
+use crate::schema::SetKind;
+use crate::store::sql::codec::CANONICAL;
+use crate::store::sql::mapping::{Path, RECORD, Sort, TURN, VERSION};
+use crate::store::sql::oracle::types::NO_BYTES;
+use crate::store::sql::plain::{FROM_DETAIL, SORTED_STEP};
+use crate::store::sql::server::ServerSpelling;
+use crate::store::sql::server::layout::chains_table;
+use crate::store::sql::spelling::Spelling;
+
+/// The task of seeing whether the set has been emptied.
+const EMPTIED: usize = 0;
+
+impl Writer<'_> {
+    pub(super) fn detail_row(&self, event: Event) -> Vec<String> {
+        let (table, set) = (self.table, self.table.set.number);
+        let paths = || table.paths.iter().enumerate();
+        let mut body = Vec::new();
+        match event {
+            Event::Insert => {
+                body.extend([self.take_slot(), self.take_record()]);
+                body.extend(paths().flat_map(|(at, _)| self.join(at)));
+                body.extend(paths().flat_map(|(at, path)| self.unplace(event, at, path)));
+            }
+            Event::Update => {
+                for (at, _) in paths() {
+                    let leave = [self.take_slot(), self.count(at, ":OLD", -1)];
+                    body.push(when(
+                        &any_differs([table.search(at)]),
+                        &[&leave[..], &self.join(at)].concat(),
+                    ));
+                }
+                for (at, path) in paths() {
+                    let sort = path
+                        .sort
+                        .iter()
+                        .flat_map(|sort| &table.columns[sort.order.columns.clone()]);
+                    let has_moved = any_differs([table.search(at)].into_iter().chain(sort));
+                    body.push(when(&has_moved, &self.unplace(event, at, path)));
+                }
+            }
+            Event::Delete => {
+                body.extend([self.take_slot(), self.uncount()]);
+                body.extend(paths().map(|(at, _)| self.count(at, ":OLD", -1)));
+                body.push(format!("{}.VACATE({set}, :OLD.{RECORD}, 0);", self.rules));
+                body.push(self.put_off("0", EMPTIED));
+            }
+        }
+        body
+    }
+
+    /// Adds `by` to the count of the chain of `row`, which is `:NEW` or `:OLD`.
+    fn count(&self, at: usize, row: &str, by: i32) -> String {
+        let search = self.table.search(at);
+        let form =
+            search.own_form().map_or_else(|| format!("'{CANONICAL}'"), |f| format!("{row}.{f}"));
+        let key = [
+            ("SEARCH_VALUE", format!("{row}.{}", search.sql)),
+            ("FORM", form),
+            ("SET_NO", self.table.set.number.to_string()),
+            ("PATH_NO", (at + 1).to_string()),
+            ("SLOT", "ot$slot".into()),
+        ];
+        let chains = self.oracle.table(&chains_table(self.table.paths[at].master));
+        self.oracle.add_to(&chains, &key, &[("ENTRIES", by.to_string())]) + ";"
+    }
+
+    /// Finds or adds the master's row for a new search value, and counts the entry in its chain. That
+    /// is the canonical key if the master has it, and otherwise one that shows the same value, such
+    /// as an unsigned packed number.
+    fn join(&self, at: usize) -> Vec<String> {
+        let search = self.table.search(at);
+        let (master, key) = self.mapping.master_of(&self.table.paths[at]);
+        let form = match key.own_form() {
+            Some(form) => format!(
+                "COALESCE(MAX(CASE WHEN {form} = '{CANONICAL}' THEN {form} END), MIN({form}))"
+            ),
+            None => format!("CASE WHEN COUNT(*) > 0 THEN '{CANONICAL}' END"),
+        };
+        let (name, key, value) = (&master.sql, &key.sql, format!(":NEW.{}", search.sql));
+        let mut body =
+            vec![format!("SELECT {form} INTO ot$form\nFROM {name} WHERE {key} = {value};")];
+        body.push(if master.set.kind == SetKind::Automatic {
+            // Another transaction may be adding the same key.
+            let add = format!(
+                "BEGIN\n  INSERT INTO {name} ({key}, {TURN}) VALUES ({value}, {FROM_DETAIL});\n\
+                 EXCEPTION\n  WHEN DUP_VAL_ON_INDEX THEN NULL;\nEND;"
+            );
+            when("ot$form IS NULL", &[add, format!("ot$form := '{CANONICAL}';")])
+        } else {
+            let (master, detail) = (self.shown(master), self.shown(self.table));
+            refuse(
+                "ot$form IS NULL",
+                &format!("{master} has no row for this {detail}.{}", search.name),
+            )
+        });
+        body.extend(search.own_form().map(|form| format!(":NEW.{form} := ot$form;")));
+        body.push(self.count(at, ":NEW", 1));
+        body
+    }
+
+    /// Takes away the row's label on a path, to be given anew when the statement has ended.
+    fn unplace(&self, event: Event, at: usize, path: &Path) -> Vec<String> {
+        let mut body = vec![format!(":NEW.{} := 0;", path.label)];
+        if let Some(sort) = &path.sort {
+            body.push(format!(":NEW.{} := {NO_BYTES};", sort.tail));
+            if sort.order.added {
+                let key = self.sort_key(event, sort);
+                let has_changed = any_differs(&self.table.columns[sort.order.columns.clone()]);
+                body.extend(if event == Event::Insert {
+                    key
+                } else {
+                    vec![when(&has_changed, &key)]
+                });
+            }
+        }
+        body.push(self.put_off(&format!(":NEW.{RECORD}"), at + 1));
+        body
+    }
+
+    /// A sort item that is a search item too takes the bytes of its master's key.
+    fn sort_key(&self, event: Event, sort: &Sort) -> Vec<String> {
+        let path = self.table.paths.iter().find(|path| path.search == sort.order.columns.start);
+        let master = path.and_then(|path| self.mapping.table(path.master).master.as_ref());
+        let Some((path, master)) = path.zip(master) else {
+            return self.order_key(event, &sort.order);
+        };
+        let ((table, key), search) =
+            (self.mapping.master_of(path), &self.table.columns[path.search]);
+        let forms = key.own_form().zip(search.own_form());
+        vec![format!(
+            "SELECT {} INTO :NEW.{} FROM {} WHERE {} = :NEW.{}{};",
+            master.order.sql,
+            sort.order.sql,
+            table.sql,
+            key.sql,
+            search.sql,
+            forms.map(|(its, ours)| format!(" AND {its} = :NEW.{ours}")).unwrap_or_default(),
+        )]
+    }
+
+    /// A row goes last in its chain or, on a sorted path, last among those with its sort value.
+    pub(super) fn detail_tasks(&self) -> Vec<String> {
+        let (table, set) = (self.table, self.table.set.number);
+        let emptied = format!("{}.START_AGAIN({set});", self.rules);
+        let mut tasks = vec![when(&format!("ot$task.TASK = {EMPTIED}"), &[emptied])];
+        for (at, path) in table.paths.iter().enumerate() {
+            let (search, label) = (table.search(at), &path.label);
+            let sort = path.sort.as_ref().map(|sort| sort.order.sql.as_str());
+            let same = [search.sql.as_str()].into_iter().chain(search.own_form()).chain(sort);
+            let same: Vec<String> = same.map(|column| format!("c.{column} = e.{column}")).collect();
+            let step = if sort.is_some() { SORTED_STEP } else { 1 };
+            let update = format!(
+                "UPDATE {0} e SET {VERSION} = {VERSION} + 1, {label} = {step} + (\n  \
+                 SELECT MAX(c.{label}) FROM {0} c\n  WHERE {1})\nWHERE {RECORD} = ot$task.RECORD_NO;",
+                table.sql,
+                same.join(" AND "),
+            );
+            tasks.push(when(&format!("ot$task.TASK = {}", at + 1), &[update]));
+        }
+        tasks
+    }
+}

@@ -1,0 +1,141 @@
+//! Plain SQL's rows in a master.
+
+use super::{Event, Writer, any_differs, indented, refuse, when};
+use crate::schema::SetKind;
+use crate::store::sql::codec::CANONICAL;
+use crate::store::sql::mapping::{Column, HOME, Master, RECORD, SETS, SYNONYMS, TURN, VERSION};
+use crate::store::sql::plain::FROM_DETAIL;
+use crate::store::sql::server::ServerSpelling;
+use crate::store::sql::server::layout::{chains_table, hashed};
+use crate::store::sql::spelling::Spelling;
+
+// The tasks.
+/// The record's primary has gone, and a secondary may have to take its place.
+const PROMOTE: usize = 1;
+/// One of the record's secondaries has gone.
+const RECOUNT: usize = 2;
+/// The record's key may show the same value as an older one in another form.
+const COMPARE: usize = 3;
+
+impl Writer<'_> {
+    pub(super) fn master_row(&self, event: Event, master: &Master) -> Vec<String> {
+        let key = &self.table.columns[master.key];
+        match event {
+            Event::Insert => self.added(master, key),
+            Event::Update => {
+                let name = self.shown(self.table);
+                vec![refuse(
+                    &any_differs([key]),
+                    &format!("{name}.{} is the key, and cannot change", key.name),
+                )]
+            }
+            Event::Delete => self.deleted(key),
+        }
+    }
+
+    /// Plain SQL cannot hash a key, so its row goes above the hash area and into no synonym chain.
+    fn added(&self, master: &Master, key: &Column) -> Vec<String> {
+        let mut body = Vec::new();
+        if self.table.set.kind == SetKind::Automatic {
+            let name = self.shown(self.table);
+            body.push(refuse(
+                &format!("COALESCE(:NEW.{TURN}, 0) <> {FROM_DETAIL}"),
+                &format!("{name} is an automatic master: insert into its details"),
+            ));
+        }
+        body.extend([self.take_slot(), self.take_record()]);
+        body.extend([SYNONYMS, HOME, TURN].map(|name| format!(":NEW.{name} := 0;")));
+        if let Some(form) = key.own_form() {
+            body.push(format!(":NEW.{form} := '{CANONICAL}';"));
+            body.push(self.put_off(&format!(":NEW.{RECORD}"), COMPARE));
+        }
+        if master.order.added {
+            body.extend(self.order_key(Event::Insert, &master.order));
+        }
+        body
+    }
+
+    fn deleted(&self, key: &Column) -> Vec<String> {
+        let (set, name) = (&self.table.set, self.shown(self.table));
+        let (value, form) =
+            (format!(":OLD.{}", key.sql), key.own_form().map(|f| format!(":OLD.{f}")));
+        let sets = self.oracle.table(SETS);
+        let latch = format!(
+            "SELECT SET_NO INTO ot$number FROM {sets} WHERE SET_NO = {} FOR UPDATE;",
+            set.number
+        );
+        let mut body = vec![self.take_slot(), latch];
+        for end in &set.details {
+            let count = self.oracle.chain_count(end.detail, end.path, &value, form.as_deref());
+            let detail = self.shown(self.mapping.table(end.detail));
+            body.push(format!("SELECT {count}\nINTO ot$number FROM DUAL;"));
+            body.push(refuse(
+                "ot$number > 0",
+                &format!("this row of {name} still has rows in {detail}"),
+            ));
+        }
+        let form = form.unwrap_or_else(|| format!("'{CANONICAL}'"));
+        let chains = self.oracle.table(&chains_table(set.number));
+        body.extend(
+            self.oracle
+                .forget_chains(&chains, &format!("SEARCH_VALUE = {value} AND FORM = {form}")),
+        );
+        body.push(self.uncount());
+        let (record, home) = (format!(":OLD.{RECORD}"), format!(":OLD.{HOME}"));
+        body.push(either(
+            &format!(":OLD.{SYNONYMS} > 0"),
+            &[self.put_off(&record, PROMOTE)],
+            &[self.vacate(&record)],
+        ));
+        body.push(when(&format!("{home} > 0"), &[self.put_off(&home, RECOUNT)]));
+        body
+    }
+
+    fn vacate(&self, record: &str) -> String {
+        let set = &self.table.set;
+        format!("{}.VACATE({}, {record}, {});", self.rules, set.number, hashed(set))
+    }
+
+    /// One statement may have deleted any of a record's synonyms, so they are counted afresh.
+    pub(super) fn master_tasks(&self, master: &Master) -> Vec<String> {
+        let (table, key, record) =
+            (&self.table.sql, &self.table.columns[master.key], "ot$task.RECORD_NO");
+        let update = format!("UPDATE {table} SET {VERSION} = {VERSION} + 1");
+        let secondaries = format!("FROM {table} WHERE {HOME} = {record}");
+        let count = format!("SELECT COUNT(*) INTO ot$number {secondaries};");
+        let promote = [
+            format!(
+                "SELECT {RECORD} INTO ot$heir {secondaries}\nORDER BY {TURN} {};",
+                self.oracle.limit("1")
+            ),
+            format!(
+                "{update}, {RECORD} = {record},\n  {SYNONYMS} = ot$number, {HOME} = 0, {TURN} = 0\nWHERE {RECORD} = ot$heir;"
+            ),
+            self.vacate("ot$heir"),
+        ];
+        let recount = format!(
+            "{update}, {SYNONYMS} = ot$number + 1\nWHERE {RECORD} = {record} AND {SYNONYMS} > 0;"
+        );
+        let task = |number: usize, body: &[String]| when(&format!("ot$task.TASK = {number}"), body);
+        let mut tasks = vec![
+            task(
+                PROMOTE,
+                &[count.clone(), either("ot$number > 0", &promote, &[self.vacate(record)])],
+            ),
+            task(RECOUNT, &[count, recount]),
+        ];
+        if key.own_form().is_some() {
+            let twins = format!(
+                "SELECT COUNT(*) INTO ot$number FROM {table} e, {table} m\nWHERE e.{RECORD} = {record} AND m.{0} = e.{0};",
+                key.sql
+            );
+            let message = format!("{} has this {} already", self.shown(self.table), key.name);
+            tasks.push(task(COMPARE, &[twins, refuse("ot$number > 1", &message)]));
+        }
+        tasks
+    }
+}
+
+fn either(test: &str, then: &[String], otherwise: &[String]) -> String {
+    format!("IF {test} THEN\n{}ELSE\n{}END IF;", indented(then), indented(otherwise))
+}

@@ -1,0 +1,218 @@
+//! The triggers, which hold plain SQL to TurboIMAGE's rules and keep the counts for it.
+//!
+//! The library checks, places and counts its own rows, so the triggers must know whose change they
+//! see. An `UPDATE` by the library or by a trigger raises the row's version by one. Before an
+//! `INSERT` or a `DELETE` the library names the row in its session's `CLIENT_INFO`.
+//!
+//! A row trigger may not read or change its own table. What needs that is noted in a temporary
+//! table, and done by a trigger after the statement. Unlike a variable, that table is rolled back
+//! when Oracle restarts a statement.
+
+mod detail;
+mod master;
+mod order;
+mod values;
+
+use super::spelling::{LIBRARY_MARK, Oracle, PENDING, RULES};
+use crate::store::sql::mapping::{Column, Mapping, RECORD, Table, VERSION};
+use crate::store::sql::plain::{added_columns, quoted};
+use crate::store::sql::spelling::Spelling;
+
+/// Keeps a trigger within the 32 KB that Oracle documents.
+const COLUMNS_A_TRIGGER: usize = 60;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Event {
+    Insert,
+    Update,
+    Delete,
+}
+
+/// Writes the triggers of one table.
+struct Writer<'a> {
+    oracle: &'a Oracle,
+    mapping: &'a Mapping,
+    table: &'a Table,
+    /// The package.
+    rules: String,
+}
+
+/// Every trigger on a table.
+pub(super) fn of(oracle: &Oracle, mapping: &Mapping, table: &Table) -> Vec<String> {
+    let writer = Writer { oracle, mapping, table, rules: oracle.table(RULES) };
+    // Triggers fire in no promised order, so a column that others depend on is in the first.
+    let (critical, others): (Vec<usize>, Vec<usize>) =
+        (0..table.columns.len()).partition(|&at| table.columns[at].critical);
+    let mut chunks = others.chunks(COLUMNS_A_TRIGGER);
+    let first = [&critical, chunks.next().unwrap_or_default()].concat();
+    let mut triggers = Vec::new();
+    for event in [Event::Insert, Event::Update, Event::Delete] {
+        let mut body = writer.checks(event);
+        body.extend(writer.values(event, &first));
+        body.extend(match &table.master {
+            Some(master) => writer.master_row(event, master),
+            None => writer.detail_row(event),
+        });
+        triggers.push(writer.row_trigger(event, "", &body));
+        for (chunk, number) in chunks.clone().zip(2..).filter(|_| event != Event::Delete) {
+            triggers.push(writer.row_trigger(
+                event,
+                &format!("_{number}"),
+                &writer.values(event, chunk),
+            ));
+        }
+    }
+    triggers.push(writer.statement_trigger());
+    triggers
+}
+
+impl Writer<'_> {
+    fn name(&self, ending: &str) -> String {
+        self.oracle.table(&format!("OPENTURBO_{}_{ending}", self.table.set.number))
+    }
+
+    /// The table's name in the schema, for messages.
+    fn shown(&self, table: &Table) -> String {
+        self.oracle.layout.object(&table.name)
+    }
+
+    fn row_trigger(&self, event: Event, suffix: &str, body: &[String]) -> String {
+        let unclaimed = |row: &str| {
+            let set = format!("'{}'", self.table.set.number);
+            let claim = self.oracle.claim_of(&set, &format!("{row}.{RECORD}"));
+            format!("{CLIENT_INFO}\n  <> {claim}")
+        };
+        let (word, when) = match event {
+            Event::Insert => ("INSERT", unclaimed("NEW")),
+            Event::Update => {
+                ("UPDATE", format!("NEW.{VERSION} IS NULL OR NEW.{VERSION} <> OLD.{VERSION} + 1"))
+            }
+            Event::Delete => ("DELETE", unclaimed("OLD")),
+        };
+        format!(
+            "CREATE TRIGGER {}\nBEFORE {word} ON {} FOR EACH ROW\nWHEN ({when})\n{}",
+            self.name(&format!("{word}{suffix}")),
+            self.table.sql,
+            block(&[], body),
+        )
+    }
+
+    /// It does not fire for its own updates, which set only added columns.
+    fn statement_trigger(&self) -> String {
+        let (table, pending) = (self.table, self.oracle.table(PENDING));
+        let critical = table.columns.iter().filter(|c| c.critical && table.master.is_none());
+        let critical: Vec<&str> = critical.map(|column| column.sql.as_str()).collect();
+        let update = match critical.is_empty() {
+            true => String::new(),
+            false => format!(" OR UPDATE OF {}", critical.join(",\n  ")),
+        };
+        let own = format!("FROM {pending} WHERE SET_NO = {}", table.set.number);
+        let cursor =
+            format!("CURSOR ot$tasks IS SELECT TURN, RECORD_NO, TASK {own} ORDER BY TURN;");
+        let mut each = match &table.master {
+            Some(master) => self.master_tasks(master),
+            None => self.detail_tasks(),
+        };
+        each.push(format!("DELETE {own} AND TURN = ot$task.TURN;"));
+        let mut body = vec![format!("FOR ot$task IN ot$tasks LOOP\n{}END LOOP;", indented(&each))];
+        // A statement that had to wait may have been overtaken by a two-phase commit.
+        let is_plain = format!("{CLIENT_INFO} NOT LIKE '{LIBRARY_MARK}%'");
+        body.push(when(&is_plain, &[format!("{}.CHECK_SESSION;", self.rules)]));
+        format!(
+            "CREATE TRIGGER {}\nAFTER INSERT OR DELETE{update} ON {}\n{}",
+            self.name("STATEMENT"),
+            table.sql,
+            block(&[cursor], &body),
+        )
+    }
+
+    fn checks(&self, event: Event) -> Vec<String> {
+        let name = self.shown(self.table);
+        let mut checks = vec![format!("{}.CHECK_SESSION;", self.rules)];
+        checks.extend(match event {
+            Event::Insert => Some(refuse(
+                &format!(":NEW.{RECORD} <> 0 OR COALESCE(:NEW.{VERSION}, 1) <> 0"),
+                &format!("OpenTURBO fills the added columns of {name}: leave them out, or give 0"),
+            )),
+            Event::Update => {
+                // Another trigger on this row may have changed its forms or a tail already.
+                let tests = added_columns(self.table).into_iter();
+                let tests = tests.map(|name| format!("UPDATING('{name}') AND {}", differs(name)));
+                Some(refuse(
+                    &tests.collect::<Vec<_>>().join("\n  OR "),
+                    &format!("only OpenTURBO may change the added columns of {name}"),
+                ))
+            }
+            Event::Delete => None,
+        });
+        checks
+    }
+
+    fn take_slot(&self) -> String {
+        format!("ot$slot := {}.TAKE_SLOT();", self.rules)
+    }
+
+    /// Gives the new row a record, and counts it.
+    fn take_record(&self) -> String {
+        let set = &self.table.set;
+        format!(
+            ":NEW.{RECORD} := {}.TAKE_RECORD({}, ot$slot, {}, {}, {});",
+            self.rules,
+            set.number,
+            set.capacity.maximum,
+            set.expansion_step(),
+            quoted(&self.shown(self.table)),
+        )
+    }
+
+    fn uncount(&self) -> String {
+        format!("{}.COUNT_ENTRIES({}, ot$slot, -1, 0);", self.rules, self.table.set.number)
+    }
+
+    fn put_off(&self, record: &str, task: usize) -> String {
+        format!("{}.PUT_OFF({}, {record}, {task});", self.rules, self.table.set.number)
+    }
+}
+
+const CLIENT_INFO: &str = "COALESCE(SYS_CONTEXT('USERENV', 'CLIENT_INFO'), '-')";
+
+/// The variables that a trigger may use. No column has a `$` in its name, so none can hide one.
+const VARIABLES: [(&str, &str); 6] = [
+    ("ot$slot", "NUMBER"),
+    ("ot$number", "NUMBER"),
+    ("ot$heir", "NUMBER"),
+    ("ot$last", "NUMBER := 0"),
+    ("ot$form", "VARCHAR2(4000)"),
+    ("ot$order", "VARCHAR2(32767)"),
+];
+
+fn block(declarations: &[String], body: &[String]) -> String {
+    let body = indented(body);
+    let used = VARIABLES.iter().filter(|(name, _)| body.contains(name));
+    let mut all: Vec<String> = used.map(|(name, kind)| format!("{name} {kind};")).collect();
+    all.extend_from_slice(declarations);
+    let head = if all.is_empty() { String::new() } else { format!("DECLARE\n{}", indented(&all)) };
+    format!("{head}BEGIN\n{body}END;")
+}
+
+fn indented(statements: &[String]) -> String {
+    statements.iter().flat_map(|text| text.lines()).map(|line| format!("  {line}\n")).collect()
+}
+
+fn when(test: &str, statements: &[String]) -> String {
+    format!("IF {test} THEN\n{}END IF;", indented(statements))
+}
+
+fn refuse(test: &str, message: &str) -> String {
+    when(test, &[format!("RAISE_APPLICATION_ERROR(-20001, {});", quoted(message))])
+}
+
+/// The test that a column, which was not NULL, has another value now.
+fn differs(column: &str) -> String {
+    format!("(:NEW.{column} IS NULL OR :NEW.{column} <> :OLD.{column})")
+}
+
+fn any_differs<'a>(columns: impl IntoIterator<Item = &'a Column>) -> String {
+    let tests = columns.into_iter().map(|column| format!(":NEW.{0} <> :OLD.{0}", column.sql));
+    tests.collect::<Vec<_>>().join("\n  OR ")
+}

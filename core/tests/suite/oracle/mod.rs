@@ -1,0 +1,164 @@
+//! The Oracle store, on the server whose URL, with its password, is in `OPENTURBO_TEST_ORACLE`.
+//!
+//! They are ignored unless asked for: `./test oracle` runs them on the stand-in.
+
+mod creation;
+mod faults;
+mod mapping;
+mod plain_sql;
+mod round_trips;
+
+use std::ops::Deref;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use openturbo_core::schema::Schema;
+use openturbo_core::{CreateOptions, Home, OpenOptions, Settings};
+
+use crate::plain_sql::{ONE, SHOP, TWO};
+use crate::program::Program;
+
+fn url() -> String {
+    std::env::var("OPENTURBO_TEST_ORACLE").expect("OPENTURBO_TEST_ORACLE holds no store URL")
+}
+
+/// The user, the password and the rest of [`url`].
+fn logon() -> [String; 3] {
+    let url = url();
+    let (logon, place) = url.trim_start_matches("oracle://").rsplit_once('@').unwrap();
+    let (user, password) = logon.split_once(':').unwrap();
+    [user, password, place].map(String::from)
+}
+
+fn home(url: &str) -> Home {
+    Home::in_memory().with_store(url)
+}
+
+/// DBSCHEMA reads only 72 columns.
+fn schema(text: &str) -> Schema {
+    Schema::parse(&text.replace("; ", ";\n")).unwrap()
+}
+
+fn settings(choices: &[(&str, &str)]) -> Settings {
+    let mut settings = Settings::default();
+    choices.iter().for_each(|(name, value)| settings.set(name, value).unwrap());
+    settings
+}
+
+/// A plain SQL client.
+struct Client(oracledb::Connection);
+
+impl Client {
+    fn new() -> Self {
+        let [user, password, place] = logon();
+        let config = oracledb::Config::default().set_credentials(&user, &password);
+        Self(oracledb::connect(config.set_connect_string(&place).unwrap()).unwrap())
+    }
+
+    /// Runs a statement, and leaves its transaction open.
+    #[track_caller]
+    fn start(&self, sql: &str) {
+        self.0.execute(sql, &[]).unwrap_or_else(|error| panic!("{sql}: {error}"));
+    }
+
+    #[track_caller]
+    fn run(&self, sql: &str) {
+        self.start(sql);
+        self.0.commit().unwrap();
+    }
+
+    /// A query's rows of text and numbers, with bars between the values and blanks between the rows.
+    #[track_caller]
+    fn shows(&self, sql: &str) -> String {
+        let rows = self.0.query(sql, &[]).unwrap().map(|row| {
+            let row = row.unwrap();
+            let text = |at| row.get::<Option<String>>(at).unwrap().unwrap_or("NULL".into());
+            (0..row.columns().len()).map(text).collect::<Vec<_>>().join("|")
+        });
+        rows.collect::<Vec<_>>().join(" ")
+    }
+}
+
+/// The schema, which one test has at a time, so that its tables get their plain names. The
+/// databases named here are purged at the end.
+struct Turn {
+    sql: Client,
+    names: Vec<String>,
+    _turn: MutexGuard<'static, ()>,
+}
+
+impl Turn {
+    fn take() -> Self {
+        static TURN: Mutex<()> = Mutex::new(());
+        let turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+        Self { sql: Client::new(), names: Vec::new(), _turn: turn }
+    }
+
+    fn create(&mut self, schema: &Schema, options: CreateOptions) -> String {
+        let name = home(&url()).create(schema, &options).unwrap().name;
+        self.names.push(name.clone());
+        name
+    }
+}
+
+impl Drop for Turn {
+    fn drop(&mut self) {
+        let _ = self.sql.0.rollback();
+        for name in &self.names {
+            let purged = home(&url()).purge(name);
+            assert!(purged.is_ok() || std::thread::panicking(), "{purged:?}");
+        }
+    }
+}
+
+fn open(url: &str, name: &str, mode: i16, choices: &[(&str, &str)]) -> Program {
+    let options = OpenOptions::default().settings(settings(choices));
+    Program { db: home(url).dbopen(name, ";", mode, &options).unwrap().0 }
+}
+
+/// A database with two users: a program that calls the intrinsics, and a plain SQL client.
+struct Base {
+    program: Program,
+    turn: Turn,
+}
+
+impl Base {
+    fn new(text: &str, choices: &[(&str, &str)]) -> Self {
+        let mut turn = Turn::take();
+        let options = CreateOptions::default().settings(settings(choices)).flag("ciupdate", "on");
+        let name = turn.create(&schema(text), options);
+        Self { program: open(&url(), &name, 3, &[("read_ahead_ms", "0")]), turn }
+    }
+
+    fn shop() -> Self {
+        let base = Self::new(SHOP, &[]);
+        base.put("CUSTOMERS", &[ONE, b"Oslo  "]);
+        base.put("CUSTOMERS", &[TWO, b"Lyon  "]);
+        base
+    }
+
+    #[track_caller]
+    fn run(&self, sql: &str) {
+        self.turn.sql.run(sql);
+    }
+
+    #[track_caller]
+    fn shows(&self, sql: &str) -> String {
+        self.turn.sql.shows(sql)
+    }
+
+    /// The statement fails with this message. What it left, if anything, is committed.
+    #[track_caller]
+    fn refuses(&self, sql: &str, message: &str) {
+        let error = self.turn.sql.0.execute(sql, &[]).err().expect(sql).to_string();
+        assert!(error.contains(message), "{sql}: {error}");
+        self.turn.sql.0.commit().unwrap();
+    }
+}
+
+impl Deref for Base {
+    type Target = Program;
+
+    fn deref(&self) -> &Program {
+        &self.program
+    }
+}

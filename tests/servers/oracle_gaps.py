@@ -1,0 +1,147 @@
+"""Teaches the Mirror the Oracle that the store uses and the Mirror lacks.
+
+Each rule here stands for documented behaviour of Oracle. None of it proves that Oracle agrees.
+"""
+
+import hashlib
+import json
+import re
+import threading
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import psycopg
+from seerdb.server import session
+from seerdb.server.backends import postgres as mirror
+
+# Oracle's words, and the nearest that the Mirror knows.
+SPELLINGS = [
+    (re.compile(pattern), replacement)
+    for pattern, replacement in [
+        # A session sees only its own rows of a table that is always emptied before a commit.
+        (r"\bGLOBAL TEMPORARY | ON COMMIT DELETE ROWS$", ""),
+        (r" PCTFREE \d+$", ""),
+        (r"\bCOMMIT WRITE IMMEDIATE WAIT\b", "COMMIT"),
+        (r" CASCADE CONSTRAINTS PURGE$", " CASCADE"),
+        # Oracle's row locks do not keep out the rows that refer to the locked one.
+        (r"\bFOR UPDATE(?: WAIT \d+)?", "FOR NO KEY UPDATE"),
+        (r"^(LOCK TABLE .*) WAIT \d+$", r"\1"),
+        (r"\bEXECUTE IMMEDIATE\b", "EXECUTE"),
+        (r"ot\$busy EXCEPTION; PRAGMA EXCEPTION_INIT\(ot\$busy, -54\);", ""),
+        (r"\bWHEN ot\$busy\b", "WHEN lock_not_available"),
+        (r"\bot\$", "ot_"),
+        (r"\bDUP_VAL_ON_INDEX\b", "unique_violation"),
+        (r"\bV\$SESSION (WHERE SID = :1) AND BLOCKING_INSTANCE = .*", r"oracle.waits \1"),
+        # Oracle also counts a column that is set to the value that it has.
+        (r"\bUPDATING\('(\w+)'\)", r'(:NEW."\1" IS DISTINCT FROM :OLD."\1")'),
+    ]
+]
+# A quoted name in upper case is the same as a bare one, which PostgreSQL keeps in lower case.
+QUOTED_NAME = re.compile(r"""--.*|'[^']*'|("[A-Z0-9_]+")""")
+LOCK_WAIT = re.compile(r"\bWAIT (\d+)\b")
+SAVEPOINT_FIRST = re.compile(r"(?m)^  (SAVEPOINT \w+);\n")
+ROLLBACK_LAST = re.compile(r"(?m)^  (ROLLBACK(?: TO SAVEPOINT \w+)?);\n")
+RESOURCE_BUSY, DEADLOCK, WAIT_EXPIRED = 54, 60, 30006
+TRANSLATED: dict[str, str] = {}
+
+
+def run_block(self: Any, sql: str, binds: Sequence[Any]) -> Any:
+    """Runs a block as a function, translated once. The Mirror pastes values into its text."""
+    types = [mirror._block_bind_type(bind) for bind in binds]
+    name = "pg_temp.block_" + hashlib.sha1(repr((sql, types)).encode()).hexdigest()
+    values = [bind.value if isinstance(bind, mirror.BindVar) else bind for bind in binds]
+    outs = sorted({int(place) for place in re.findall(r"(?m)^  :(\d+) :=", sql)})
+    exists = self._conn.execute("SELECT to_regproc(%s) IS NOT NULL", [name]).fetchone()[0]
+    if not exists:
+        if sql not in TRANSLATED:
+            named = re.sub(r"(?<![:\w]):(\d+)\b", r"bind_\1", sql)
+            block = mirror._translate_plsql_block(named, self._routine_kind)
+            TRANSLATED[sql] = mirror._translate_idioms(block).removeprefix("DO ")
+        heads = [
+            f"{'INOUT ' * (place in outs)}bind_{place} {kind}" for place, kind in enumerate(types, 1)
+        ]
+        returns = "" if outs else "RETURNS void"
+        self._conn.execute(
+            f"CREATE FUNCTION {name}({', '.join(heads)}) {returns} LANGUAGE plpgsql "
+            f"AS {TRANSLATED[sql]}"
+        )
+    arguments = ", ".join(f"%s::{kind}" for kind in types)
+    row = self._conn.execute(f"SELECT * FROM {name}({arguments})", values).fetchone()
+    for place, value in zip(outs, row, strict=False):
+        values[place - 1] = value
+    return mirror.Result(out_binds=values)
+
+
+def leave_unfetched_cursors_open() -> None:
+    """Oracle cannot say that a query has no rows before it has been asked to fetch one."""
+    asked = threading.local()
+    batch, open_query = session._prefetch_batch, session._Cursors.open_query
+    respond = session.encode_query_response
+
+    def noting(fetch: int, rows: int) -> int:
+        asked.nothing = fetch == 0
+        return batch(fetch, rows)
+
+    def parking(self: Any, sql: str, bind_types: Any = (), columns: Any = ()) -> int:
+        if getattr(asked, "nothing", False):
+            return int(self.open(columns, [], sql=sql, bind_types=bind_types))
+        return int(open_query(self, sql, bind_types, columns))
+
+    def responding(*arguments: Any, **options: Any) -> Any:
+        if asked.__dict__.pop("nothing", False):
+            options["more"] = True
+        return respond(*arguments, **options)
+
+    session._prefetch_batch, session._Cursors.open_query = noting, parking
+    session.encode_query_response = responding
+
+
+def install(log: Path) -> None:
+    """Also notes in `log` each statement as the client sent it."""
+    seen: set[str] = set()
+    backend = mirror.PostgresBackend
+    execute = backend.execute
+
+    def execute_with_gaps_filled(self: Any, sql: str, binds: Sequence[Any] = ()) -> Any:
+        if sql not in seen:
+            seen.add(sql)
+            with log.open("ab", buffering=0) as lines:
+                lines.write(f"{json.dumps(sql)}\n".encode())
+        if wait := LOCK_WAIT.search(sql):
+            self._conn.prelude += (f"SET LOCAL lock_timeout = {max(1, 1000 * int(wait[1]))}",)
+        for pattern, replacement in SPELLINGS:
+            sql = pattern.sub(replacement, sql)
+        sql = QUOTED_NAME.sub(lambda found: found[0].lower() if found[1] else found[0], sql)
+        # PostgreSQL has no savepoints inside a block.
+        if first := SAVEPOINT_FIRST.search(sql):
+            execute(self, first[1])
+            sql = SAVEPOINT_FIRST.sub("  NULL;\n", sql)
+        last = ROLLBACK_LAST.search(sql)
+        if last:
+            sql = ROLLBACK_LAST.sub("  NULL;\n", sql)
+        is_block = bool(binds) and mirror.is_plsql(sql)
+        try:
+            result = call(self, sql, binds) if is_block else execute(self, sql, binds)
+        except mirror.BackendError as error:
+            if wait and error.ora_code == RESOURCE_BUSY and not sql.startswith("LOCK"):
+                raise mirror.BackendError("WAIT timeout expired", ora_code=WAIT_EXPIRED) from error
+            raise
+        if last:
+            execute(self, last[1])
+        return result
+
+    @mirror._while_connected
+    def call(self: Any, sql: str, binds: Sequence[Any]) -> Any:
+        def attempt() -> Any:
+            try:
+                with self._under_savepoint("_block"):
+                    return run_block(self, sql, binds)
+            except psycopg.Error as error:
+                raise mirror._backend_error(error) from error
+
+        return self._committing(attempt)
+
+    backend.execute = execute_with_gaps_filled
+    leave_unfetched_cursors_open()
+    mirror._SQLSTATE_TO_ORA["40P01"] = DEADLOCK

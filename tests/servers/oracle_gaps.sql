@@ -1,0 +1,34 @@
+-- Oracle's built-in functions and conversions that the store uses and the Mirror lacks.
+
+CREATE SCHEMA utl_raw;
+
+CREATE FUNCTION utl_raw.cast_from_binary_double(float8) RETURNS bytea
+LANGUAGE sql IMMUTABLE STRICT RETURN float8send($1);
+
+CREATE FUNCTION oracle.instr(text, text) RETURNS integer
+LANGUAGE sql IMMUTABLE STRICT RETURN strpos($1, $2);
+
+CREATE FUNCTION oracle.lpad(text, numeric, text) RETURNS text
+LANGUAGE sql IMMUTABLE STRICT RETURN pg_catalog.lpad($1, $2::integer, $3);
+
+CREATE FUNCTION oracle.sys_guid() RETURNS bytea
+LANGUAGE sql RETURN uuid_send(gen_random_uuid());
+
+-- Only the formats for hex.
+CREATE FUNCTION oracle.to_char(numeric, text) RETURNS text
+LANGUAGE sql IMMUTABLE STRICT RETURN CASE WHEN $2 ~ '^FM0X+$'
+  THEN upper(pg_catalog.lpad(
+    to_hex((CASE WHEN $1 >= 2::numeric ^ 63 THEN $1 - 2::numeric ^ 64 ELSE $1 END)::bigint),
+    length($2) - 2, '0'))
+  ELSE pg_catalog.to_char($1, $2) END;
+
+CREATE FUNCTION oracle.to_number(text, text) RETURNS numeric
+LANGUAGE sql IMMUTABLE STRICT RETURN CASE WHEN $2 ~ '^X+$'
+  THEN ('0x' || $1)::numeric ELSE pg_catalog.to_number($1, $2) END;
+
+-- Oracle takes digits where it wants a number.
+CREATE CAST (text AS numeric) WITH INOUT AS ASSIGNMENT;
+
+CREATE VIEW oracle.waits AS
+SELECT pid AS sid, (pg_blocking_pids(pid))[1] AS blocking_session FROM pg_stat_activity
+WHERE cardinality(pg_blocking_pids(pid)) > 0;

@@ -1,0 +1,50 @@
+"""Parses with sqlfluff the statements that the stand-in was sent, as a second opinion on syntax.
+
+sqlfluff is slow and most statements differ only in their names and numbers, so a statement is
+parsed if it has a run of four tokens that no statement parsed before it had.
+"""
+
+import json
+import re
+import sys
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from sqlfluff.core import FluffConfig, Linter
+
+TOKEN = re.compile(r"--.*|/\*.*?\*/|'(?:[^']|'')*'|\"[^\"]*\"|[\w$]+|\S")
+NAME = re.compile(r'".*|(?:OPENTURBO_|IMAXSOFT13_|ot\$).*|[a-z]')
+RUN = 4
+
+
+def kind(token: str) -> str:
+    if NAME.fullmatch(token):
+        return "name"
+    return "literal" if token[0] in "'0123456789" else token[:2] if token[0] in "-/" else token
+
+
+def novel(statements: Iterable[str]) -> Iterator[str]:
+    seen: set[tuple[str, ...]] = set()
+    for sql in sorted(statements, key=len):
+        kinds = [kind(token) for token in TOKEN.findall(sql)] + [""] * (RUN - 1)
+        runs = {tuple(kinds[at : at + RUN]) for at in range(len(kinds) - RUN + 1)}
+        if not runs <= seen:
+            seen |= runs
+            yield sql
+
+
+def main() -> int:
+    statements = {json.loads(line) for line in Path(sys.argv[1]).read_text().splitlines()}
+    config = FluffConfig(overrides={"dialect": "oracle", "templater": "raw"})
+    linter, chosen, faults = Linter(config=config), list(novel(statements)), 0
+    for sql in chosen:
+        ended = sql + ("\n/\n" if sql.endswith(";") else ";\n")
+        for violation in linter.parse_string(ended).violations[:1]:
+            faults += 1
+            print(f"{violation.desc()}\nin {sql[:300]}\n", file=sys.stderr)
+    print(f"sqlfluff parsed {len(chosen) - faults} of {len(chosen)}, for {len(statements)} statements")
+    return 1 if faults or not chosen else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
