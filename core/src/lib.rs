@@ -18,6 +18,7 @@ pub mod script;
 pub mod sql;
 mod status;
 mod store;
+mod user_log;
 pub mod utility;
 pub mod value;
 

@@ -320,6 +320,15 @@
 // Condition: A later release wrote the database.
 #define OT_NEWER_FORMAT -91
 
+// Condition: The user log cannot be opened.
+#define OT_LOG_NOT_OPENED -110
+
+// Condition: The user log cannot be written.
+#define OT_LOG_NOT_WRITTEN -111
+
+// Condition: The user log cannot be put on disk.
+#define OT_LOG_NOT_FLUSHED -113
+
 // Condition: The count of lock descriptors is negative.
 #define OT_BAD_DESCRIPTOR_COUNT -121
 
@@ -373,6 +382,9 @@
 
 // Condition: A base ID list is bad.
 #define OT_BAD_BASE_LIST -140
+
+// Condition: Logging is enabled for only some of the databases in a base ID list.
+#define OT_MIXED_LOGGING -143
 
 // Condition: There is no transaction with this ID.
 #define OT_BAD_TRANSACTION_ID -146

@@ -100,6 +100,13 @@ impl Home {
         Some(self.folder.as_ref()?.join("log"))
     }
 
+    /// The user log of the database `name`.
+    pub(crate) fn user_log(&self, name: &str, settings: &Settings) -> Option<PathBuf> {
+        let home = self.folder.clone().unwrap_or_default();
+        let folder = settings.log_folder.as_ref().map(|folder| home.join(folder));
+        Some(folder.or_else(|| self.log_folder())?.join(format!("{name}.log")))
+    }
+
     /// Where exactly this name leads, whether or not a database is there.
     pub(crate) fn locate(&self, name: &BaseName) -> Result<Location, Error> {
         let mut location = Location {

@@ -9,16 +9,19 @@ use super::transaction::{Ending, Kind, Transaction};
 use crate::mutex::lock;
 use crate::param::Param;
 use crate::status::{Call, Condition, Failure, Intrinsic, Outcome, Status};
+use crate::user_log::Mark;
 use crate::value::ByteOrder;
 
 const MOST_BASES: usize = 15;
 const MOST_TEXT_BYTES: i16 = 512;
 
-/// One of the six calls. Its text is for the user log alone, so only its length is checked.
+/// One of the six calls.
 #[derive(Clone, Copy)]
-struct Bracket {
+struct Bracket<'a> {
     intrinsic: Intrinsic,
     mode: i16,
+    /// Read only for the user log.
+    text: &'a dyn Param,
     /// Positive in halfwords, negative in bytes.
     text_length: i16,
 }
@@ -36,8 +39,8 @@ macro_rules! brackets {
     ($receiver:ty: $($(#[$doc:meta])* $name:ident $intrinsic:ident;)*) => {$(
         $(#[$doc])*
         #[must_use]
-        pub fn $name(self: $receiver, _text: impl Param, mode: i16, textlen: i16) -> Status {
-            self.bracket(Bracket { intrinsic: Intrinsic::$intrinsic, mode, text_length: textlen })
+        pub fn $name(self: $receiver, text: impl Param, mode: i16, textlen: i16) -> Status {
+            self.bracket(Bracket { intrinsic: Intrinsic::$intrinsic, mode, text: &text, text_length: textlen })
         }
     )*};
 }
@@ -58,11 +61,11 @@ impl Database {
         dbxundo XUndo;
     }
 
-    fn bracket(&self, bracket: Bracket) -> Status {
+    fn bracket(&self, bracket: Bracket<'_>) -> Status {
         self.on_both(bracket.intrinsic, bracket.mode, |database| database.bracket_alone(bracket))
     }
 
-    fn bracket_alone(&self, bracket: Bracket) -> Status {
+    fn bracket_alone(&self, bracket: Bracket<'_>) -> Status {
         self.call(bracket.intrinsic, bracket.mode, |open| {
             if bracket.takes_list() {
                 let cause = "this mode takes a base ID list, not one base";
@@ -111,7 +114,7 @@ impl BaseList {
         dbxundo XUndo;
     }
 
-    fn bracket(&mut self, bracket: Bracket) -> Status {
+    fn bracket(&mut self, bracket: Bracket<'_>) -> Status {
         let Bracket { intrinsic, mode, .. } = bracket;
         match self.databases(intrinsic) {
             Ok(databases) => {
@@ -169,7 +172,7 @@ impl Intrinsic {
 
 type Members<'a, 'b> = &'a mut [(&'b Database, &'b mut Open)];
 
-impl Bracket {
+impl Bracket<'_> {
     fn takes_list(self) -> bool {
         self.intrinsic.takes_base_list(self.mode)
     }
@@ -229,8 +232,26 @@ impl Bracket {
             Intrinsic::End => self.end(Kind::Static, Ending::Commit, members, ids).map(|()| None),
             Intrinsic::XEnd => self.end(Kind::Dynamic, Ending::Commit, members, ids).map(|()| None),
             Intrinsic::XUndo => self.end(Kind::Dynamic, Ending::Undo, members, ids).map(|()| None),
-            _ => Ok(None),
+            _ => self.log(members, Open::logged_transaction).map(|()| None),
         }
+    }
+
+    /// Logs the call for each open that is logging, as part of the static transaction `number`.
+    fn log(self, members: Members<'_, '_>, number: impl Fn(&Open) -> u32) -> Outcome<()> {
+        for (_, open) in members {
+            let Some(logger) = &open.logger else { continue };
+            let halfwords = usize::from(self.text_length > 0);
+            let text = match usize::from(self.text_length.unsigned_abs()) << halfwords {
+                0 => &[],
+                length => self.text.prefix(length).ok_or_else(|| {
+                    let cause = format!("the text must hold the {length} bytes that textlen gives");
+                    Failure::from(Condition::BadParameter).because(cause)
+                })?,
+            };
+            let (call, mode) = (self.intrinsic.name().into(), self.mode);
+            logger.mark(number(open), Mark::Bracket { call, mode, text: text.into() })?;
+        }
+        Ok(())
     }
 
     fn begin(self, kind: Kind, members: Members<'_, '_>) -> Outcome<u32> {
@@ -252,6 +273,12 @@ impl Bracket {
                 return Err(Failure::from(Condition::BadBaseList).because(cause));
             }
         }
+        let logs = |(_, open): &(_, &mut Open)| open.flags.logging.is_some();
+        if kind == Kind::Static && members.iter().any(logs) && !members.iter().all(logs) {
+            return Err(Condition::MixedLogging.into());
+        }
+        let next = |open: &Open| open.transaction_count.wrapping_add(1);
+        self.log(members, |open| if kind == Kind::Static { next(open) } else { 0 })?;
         Ok(Transaction::begin(kind, self.mode, members))
     }
 
@@ -284,6 +311,11 @@ impl Bracket {
         }
 
         members.iter().for_each(|(_, open)| open.watch_waits(&mut lock(&open.engine)));
+        // An undo goes ahead even if the log is failing.
+        let logged = self.log(members, Open::logged_transaction);
+        if ending == Ending::Commit {
+            logged?;
+        }
         let ended = transaction.end(ending);
         let is_undone =
             ended.as_ref().is_err_and(|failure| failure.condition != Condition::InDoubt);
@@ -293,7 +325,7 @@ impl Bracket {
         ended?;
         if matches!(self.mode, 2 | 4) {
             for (_, open) in members {
-                lock(&open.engine).store.sync()?;
+                open.sync()?;
             }
         }
         Ok(())

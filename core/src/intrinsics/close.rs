@@ -63,6 +63,7 @@ impl Open {
 /// unless they are being held back and the program never called DBCLOSE.
 fn close(open: Open, asked: bool) -> Outcome<Reply> {
     let work = AssertUnwindSafe(|| {
+        open.log_close();
         let Some(transaction) = open.current_transaction() else {
             drop(open);
             return Ok(Reply::Done);

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use serde::{Deserialize, Serialize};
 
+use super::logging::Unlogged;
 use super::registry::Registration;
 use crate::home::{BaseName, Home};
 use crate::placement::Postponed;
@@ -27,6 +28,8 @@ pub(super) struct Engine {
     pub postponed: Postponed,
     /// The keys of those that it has replayed for its own reads.
     pub replayed: usize,
+    /// What the transaction owes the user log.
+    pub unlogged: Option<Unlogged>,
     /// Present while the store has a transaction.
     span: Option<Span>,
     /// The changes of a two-phase transaction, which may have to be made a second time.
@@ -53,6 +56,7 @@ impl Engine {
             connect,
             postponed,
             replayed,
+            unlogged: None,
             span: None,
             redo: Vec::new(),
             writes,
@@ -102,7 +106,7 @@ impl Engine {
         if result.is_err() {
             let _ = self.store.rollback();
         }
-        (self.redo, self.postponed, self.replayed) = Default::default();
+        (self.redo, self.postponed, self.replayed, self.unlogged) = Default::default();
         self.writes.fetch_add(1, Ordering::Release);
         result
     }

@@ -21,6 +21,7 @@ mod inspect;
 mod key_range;
 mod list;
 mod lock;
+mod logging;
 mod modify;
 mod open;
 mod position;

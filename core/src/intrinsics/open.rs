@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex};
 use super::database::{Database, Handle, Reply, internal_error};
 use super::dual::{Log, Twin, twin_settings};
 use super::engine::Engine;
+use super::logging::Logger;
 use super::position::SetState;
 use super::registry::{self, Registration};
 use super::security::View;
@@ -194,6 +195,14 @@ impl Home {
         );
         two_phase::recover_at_open(&mut engine, &holder)?;
 
+        let logger = match is_twin {
+            true => None,
+            false => {
+                let name = location.name.as_str();
+                Logger::start(self, name, (&flags, &settings), (mode, class, password))?
+            }
+        };
+
         let switches = Switches {
             critical_update: flags.ciupdate == CriticalUpdate::On,
             mark_first: flags.hwmput,
@@ -213,6 +222,7 @@ impl Home {
             flags,
             switches,
             trace,
+            logger,
             sets: view.catalog.sets.iter().map(SetState::new).collect(),
             subject: None,
             disabled: false,

@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex};
 
 use super::engine::Engine;
 use super::holds::Holds;
+use super::logging::Logger;
 use super::position::SetState;
 use super::read_ahead::Stamp;
 use super::registry::Registration;
@@ -46,6 +47,8 @@ pub(super) struct Open {
     pub flags: Flags,
     pub switches: Switches,
     pub trace: Trace,
+    /// Present if the open writes to the user log.
+    pub logger: Option<Arc<Logger>>,
     /// How calls wait, for a lock or for the write turn.
     pub wait: Wait,
     /// In set number order.

@@ -23,6 +23,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::engine::{Address, Engine};
+use super::logging::Logged;
 use super::side_by_side::Attempts;
 use crate::home::{BaseName, Home, connection_of};
 use crate::locks::Holder;
@@ -43,7 +44,16 @@ struct Prepared {
 }
 
 /// Commits the transactions of all these engines, or of none.
-pub(super) fn commit(engines: Vec<&mut Engine>) -> Outcome<()> {
+pub(super) fn commit(mut engines: Vec<&mut Engine>) -> Outcome<()> {
+    let logged: Outcome<Vec<_>> = engines.iter_mut().map(|engine| engine.log_commit()).collect();
+    let logged =
+        logged.inspect_err(|_| engines.iter_mut().for_each(|engine| _ = engine.rollback()))?;
+    commit_logged(engines)?;
+    logged.into_iter().flatten().for_each(Logged::confirm);
+    Ok(())
+}
+
+fn commit_logged(engines: Vec<&mut Engine>) -> Outcome<()> {
     // A memory store cannot fail to commit, and does not outlive a crash.
     let (mut in_memory, mut durable): (Vec<_>, Vec<_>) =
         engines.into_iter().partition(|engine| matches!(engine.store.venue(), Venue::Process(_)));

@@ -1,6 +1,7 @@
 //! What surrounds every write: the write turn, and the store's transaction.
 
 use super::engine::Engine;
+use super::logging::Logged;
 use super::side_by_side::Attempts;
 use super::state::Open;
 use super::two_phase;
@@ -10,6 +11,7 @@ use crate::mutex::lock;
 use crate::placement::{Deeds, Policy, Writer};
 use crate::status::{Condition, Outcome};
 use crate::store::{Change, Intent, Span};
+use crate::user_log::Action;
 
 /// What one attempt at a write has done, whether or not it succeeded.
 struct Made {
@@ -17,6 +19,8 @@ struct Made {
     deeds: Deeds,
     /// Where the entry was before, on each path that a cursor follows.
     seats: Vec<(usize, Spot)>,
+    /// For the user log.
+    action: Option<Action>,
 }
 
 impl Open {
@@ -28,7 +32,9 @@ impl Open {
         work: impl Fn(&mut Writer<'_>, &Holder) -> Outcome<T>,
     ) -> Outcome<T> {
         let held_back = self.transaction.as_ref().and_then(|member| member.transaction.span);
-        if lock(&self.engine).store.concurrent().is_some() {
+        let is_server = lock(&self.engine).store.concurrent().is_some();
+        // A log needs one order of commits, so logging makes a server's writers take turns too.
+        if is_server && self.logger.is_none() {
             return self.write_side_by_side(held_back, intent, work);
         }
         let is_first = !lock(&self.engine).is_in_transaction();
@@ -36,9 +42,12 @@ impl Open {
             self.holder.take_turn(&self.wait)?;
             self.has_turn = true;
         }
-        let outcome = self.write_in_turn(is_first, held_back, intent, work);
+        let outcome = match is_server {
+            true => self.write_side_by_side(held_back, intent, work),
+            false => self.write_in_turn(is_first, held_back, intent, work),
+        };
         // A transaction keeps others waiting only from its first change on.
-        if is_first && (held_back.is_none() || outcome.is_err()) {
+        if is_first && (held_back.is_none() || outcome.is_err() && !is_server) {
             self.give_up_turn();
         }
         outcome
@@ -120,21 +129,29 @@ impl Open {
         };
         let mut writer = Writer::new(&mut *engine.store, &self.view.catalog, policy)
             .postponing(postpones.then_some(&engine.postponed));
-        let mut seats = Vec::new();
+        let (mut seats, mut deleted) = (Vec::new(), Vec::new());
         let expected = intent.map_or(Ok(()), |intent| {
             writer.expect(intent)?;
+            deleted = self.before_image(writer.store(), intent)?;
             self.watches.seats_before(writer.store(), intent).map(|found| seats = found)
         });
         let outcome = expected.map_err(Into::into).and_then(|()| work(&mut writer, &self.holder));
-        (outcome, Made { deeds: writer.take_deeds(), changes: writer.into_changes(), seats })
+        let (deeds, changes) = (writer.take_deeds(), writer.into_changes());
+        let action = self.action_of(intent, deleted, &changes);
+        (outcome, Made { deeds, changes, seats, action })
     }
 
     /// Commits a write that has succeeded, or makes it part of the transaction.
     fn keep_write(&self, engine: &mut Engine, is_held_back: bool, made: Made) -> Outcome<()> {
-        let Made { changes, deeds, seats } = made;
-        match is_held_back {
-            true => engine.if_concurrent(|store| store.keep_step())?,
-            false => engine.commit()?,
+        let Made { changes, deeds, seats, action } = made;
+        if is_held_back {
+            engine.if_concurrent(|store| store.keep_step())?;
+        }
+        self.keep_for_log(engine, action);
+        if !is_held_back {
+            let logged = engine.log_commit()?;
+            engine.commit()?;
+            logged.into_iter().for_each(Logged::confirm);
         }
         if let Some(member) = &self.transaction {
             member.record(changes.iter().filter_map(Change::set).chain(deeds.changed_sets()));

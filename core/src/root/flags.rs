@@ -40,6 +40,12 @@ pub(crate) struct Flags {
     pub hwmput: bool,
     pub subsystems: Subsystems,
     pub oldinfolimits: bool,
+    /// While logging is enabled, the epoch of the user log.
+    pub logging: Option<String>,
+    /// Whether the log is put on disk before each commit, so that it can undo after a power loss.
+    pub rollback: bool,
+    /// The log identifier, which DBINFO reports.
+    pub logid: String,
     /// The masters that have a B-tree index.
     pub indexed: BTreeSet<SetNumber>,
 }
@@ -54,6 +60,9 @@ impl Default for Flags {
             hwmput: false,
             subsystems: Subsystems::ReadWrite,
             oldinfolimits: false,
+            logging: None,
+            rollback: false,
+            logid: String::new(),
             indexed: BTreeSet::new(),
         }
     }
@@ -75,6 +84,20 @@ impl Flags {
             "hwmput" => self.hwmput = switch(name, value)?,
             "subsystems" => self.subsystems = choice(name, value)?,
             "oldinfolimits" => self.oldinfolimits = switch(name, value)?,
+            "logging" => self.set_logging(switch(name, value)?),
+            "rollback" => {
+                self.rollback = switch(name, value)?;
+                self.set_logging(self.rollback || self.logging.is_some());
+            }
+            "logid"
+                if value.len() <= 8 && value.bytes().all(|byte| byte.is_ascii_alphanumeric()) =>
+            {
+                self.logid = value.to_ascii_uppercase();
+            }
+            "logid" => {
+                let message = format!("logid takes up to 8 letters and digits, not {value:?}");
+                return Err(Error::configuration(message));
+            }
             "wildcard" => match value.as_bytes() {
                 &[wildcard] if wildcard.is_ascii_graphic() => self.wildcard = wildcard,
                 _ => {
@@ -86,10 +109,16 @@ impl Flags {
             _ => {
                 return Err(Error::configuration(format!(
                     "there is no flag called {name:?}; the flags are access, btreemode1, \
-                     ciupdate, hwmput, oldinfolimits, subsystems and wildcard"
+                     ciupdate, hwmput, logging, logid, oldinfolimits, rollback, subsystems \
+                     and wildcard"
                 )));
             }
         }
         Ok(())
+    }
+
+    fn set_logging(&mut self, on: bool) {
+        self.logging = on.then(|| self.logging.take().unwrap_or_else(super::unique_text));
+        self.rollback &= on;
     }
 }

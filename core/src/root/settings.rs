@@ -1,6 +1,7 @@
 //! The settings that choose between behaviours.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 use std::time::Duration;
 
 use serde::de::DeserializeOwned;
@@ -55,6 +56,8 @@ pub struct Settings {
     pub wait_limit_ms: Option<u32>,
     /// IMAGEMODE: whether to leave the second store of DUALMODE alone. Off by default.
     pub imagemode: Option<bool>,
+    /// The folder of the user log, from the home folder. `log` by default.
+    pub log_folder: Option<PathBuf>,
     /// The character set of X and U items. It is fixed at creation.
     pub charset: Option<Charset>,
     /// The format of R items. It is fixed at creation.
@@ -70,6 +73,7 @@ impl Settings {
             "profile" => self.profile = Some(choice(name, value)?),
             "grow" => self.grow = Some(switch(name, value)?),
             "imagemode" => self.imagemode = Some(switch(name, value)?),
+            "log_folder" => self.log_folder = Some(value.into()),
             "sync" => self.sync = Some(choice(name, value)?),
             "multiple_locks" => self.multiple_locks = Some(switch(name, value)?),
             "read_ahead_ms" => self.read_ahead_ms = Some(milliseconds(name, value)?),
@@ -83,7 +87,8 @@ impl Settings {
                 None => {
                     return Err(Error::configuration(format!(
                         "there is no setting called {name:?}; the settings are charset, grow, \
-                         imagemode, multiple_locks, profile, read_ahead_ms, real, real_items, sync and \
+                         imagemode, log_folder, multiple_locks, \
+                         profile, read_ahead_ms, real, real_items, sync and \
                          wait_limit_ms"
                     )));
                 }
@@ -99,6 +104,7 @@ impl Settings {
             profile: self.profile.or(under.profile),
             grow: self.grow.or(under.grow),
             imagemode: self.imagemode.or(under.imagemode),
+            log_folder: self.log_folder.clone().or_else(|| under.log_folder.clone()),
             sync: self.sync.or(under.sync),
             multiple_locks: self.multiple_locks.or(under.multiple_locks),
             read_ahead_ms: self.read_ahead_ms.or(under.read_ahead_ms),

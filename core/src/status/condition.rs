@@ -132,6 +132,12 @@ conditions! {
     CriticalUpdateDisallowed = -82,
     /// A later release wrote the database.
     NewerFormat = -91,
+    /// The user log cannot be opened.
+    LogNotOpened = -110,
+    /// The user log cannot be written.
+    LogNotWritten = -111,
+    /// The user log cannot be put on disk.
+    LogNotFlushed = -113,
     /// The count of lock descriptors is negative.
     BadDescriptorCount = -121,
     /// A lock descriptor reaches beyond the array.
@@ -168,6 +174,8 @@ conditions! {
     BadBaseCount = -139,
     /// A base ID list is bad.
     BadBaseList = -140,
+    /// Logging is enabled for only some of the databases in a base ID list.
+    MixedLogging = -143,
     /// There is no transaction with this ID.
     BadTransactionId = -146,
     /// DBEND's mode does not match DBBEGIN's.

@@ -25,3 +25,4 @@ mod sql_file;
 mod sql_mapping;
 mod stores;
 mod two_phase_commit;
+mod user_log;

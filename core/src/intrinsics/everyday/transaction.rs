@@ -3,7 +3,6 @@
 use super::error::{Error, Result};
 use crate::intrinsics::brackets::BaseList;
 use crate::intrinsics::database::Database;
-use crate::mutex::lock;
 use crate::status::{Condition, Intrinsic, Status};
 
 /// A dynamic transaction in progress. It lasts until it is committed or undone, or one of its
@@ -37,8 +36,7 @@ impl Transaction {
     pub fn commit_durably(self) -> Result<()> {
         self.end()?;
         self.databases.iter().try_for_each(|database| {
-            database
-                .attempt((Intrinsic::XEnd, 2), None, |open| Ok(lock(&open.engine).store.sync()?))
+            database.attempt((Intrinsic::XEnd, 2), None, |open| open.sync())
         })
     }
 

@@ -21,7 +21,8 @@ impl Open {
         let transaction = self.transaction.as_ref().map(|member| &member.transaction);
         let multiple = transaction.filter(|transaction| transaction.mode != 1);
         let transaction_kind = u8::from(transaction.is_some()) + u8::from(multiple.is_some());
-        let catalog = &self.view.catalog;
+        let (catalog, logid) = (&self.view.catalog, &self.flags.logid);
+        let (is_enabled, is_logging) = (self.flags.logging.is_some(), self.logger.is_some());
         match mode {
             113 => {
                 let stored = Flags::load(&mut *lock(&self.engine).store)?;
@@ -32,17 +33,19 @@ impl Open {
                 answer.halfword(self.switches.wildcard).zeros_to(16)
             }
             401 => {
-                answer.text("", 4).zeros_to(6);
+                answer.text(logid, 4).halfword(is_enabled).halfword(is_logging);
                 answer.halfword(transaction.is_some()).word(self.transaction_count)
             }
             402 => answer.zeros_to(5).text("", 9).zeros_to(16),
             403 => {
-                answer.text("", 4).zeros_to(6).halfword(transaction_kind);
+                answer.text(logid, 4).halfword(is_enabled).halfword(is_logging);
+                answer.halfword(transaction_kind);
                 answer.word(self.transaction_count).zeros_to(11).text("CR", 1).halfword(1);
                 answer.halfword(self.in_dynamic_transaction()).text("", 12)
             }
             404 => {
-                answer.zeros_to(6).halfword(transaction_kind).text("", 4).zeros_to(13);
+                answer.halfword(is_enabled).halfword(is_logging).halfword(self.flags.rollback);
+                answer.zeros_to(6).halfword(transaction_kind).text(logid, 4).word(is_logging);
                 if let Some(transaction) = multiple {
                     answer.word(transaction.id).halfword(transaction.ids.len() as u16);
                     for &id in &transaction.ids {

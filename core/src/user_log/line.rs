@@ -1,0 +1,128 @@
+//! What a log holds. The serialised names are part of the stored format.
+
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use serde::{Deserialize, Serialize};
+
+use crate::root::{from_note, to_note};
+use crate::schema::SetNumber;
+use crate::store::{Change, RecordNumber, Store, StoreResult};
+
+pub(crate) const FORMAT: u32 = 1;
+const POSITION_NOTE: &str = "root.log";
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Line {
+    pub format: u32,
+    #[serde(flatten)]
+    pub stamp: Stamp,
+    pub event: Event,
+}
+
+/// When, and by which open.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Stamp {
+    /// Milliseconds since 1970 began, in UTC.
+    pub time: u64,
+    pub open: String,
+    /// The number of the open's static transaction; 0 outside one.
+    pub transaction: u32,
+}
+
+impl Stamp {
+    pub fn now(open: &str, transaction: u32) -> Self {
+        Self { time: milliseconds(SystemTime::now()), open: open.into(), transaction }
+    }
+}
+
+pub(crate) fn milliseconds(time: SystemTime) -> u64 {
+    time.duration_since(UNIX_EPOCH).map_or(0, |since| since.as_millis() as u64)
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Event {
+    Mark(Mark),
+    Action(Action),
+    Commit(Commit),
+    /// The store has accepted the commit with this ID.
+    Done(String),
+}
+
+/// Something that changes no data, and is logged as it happens.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Mark {
+    Open {
+        mode: u8,
+        class: u8,
+        user: String,
+        process: u32,
+        program: String,
+    },
+    /// Inside a static transaction, this is HP's abnormal end.
+    Close,
+    /// One of the six calls that take a text, by HP's name for it.
+    Bracket {
+        call: String,
+        mode: i16,
+        #[serde(with = "hex")]
+        text: Vec<u8>,
+    },
+}
+
+/// A change, which is logged with its commit.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Action {
+    /// A put has no `before`, and a delete no `after`.
+    Entry {
+        set: SetNumber,
+        record: RecordNumber,
+        #[serde(with = "hex")]
+        before: Vec<u8>,
+        #[serde(with = "hex")]
+        after: Vec<u8>,
+        /// These two decide record numbers, so a replay needs them.
+        hwmput: bool,
+        dynamic: bool,
+    },
+    /// DBCONTROL stored flags.
+    Note { name: String, text: Option<String> },
+    /// A recovery has taken back this static transaction.
+    Undone { open: String, transaction: u32 },
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Commit {
+    /// How many actions stand before this line.
+    pub actions: usize,
+    /// The ID of the position that it starts from.
+    pub follows: String,
+    pub reaches: Position,
+}
+
+/// A point in a database's history.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Position {
+    /// Made anew each time logging is turned on, as changes before then may be missing.
+    pub epoch: String,
+    /// The commits since then.
+    pub number: u64,
+    /// A number is used again after a commit that failed, or a recovery to an earlier time.
+    pub id: String,
+}
+
+impl Position {
+    /// Where a store is in the given epoch.
+    pub fn load(store: &mut dyn Store, epoch: &str) -> StoreResult<Self> {
+        let note = store.note(POSITION_NOTE)?;
+        let stored = note.map(|text| from_note::<Self>(POSITION_NOTE, Some(&text))).transpose()?;
+        let start = || Self { epoch: epoch.into(), number: 0, id: epoch.into() };
+        Ok(stored.filter(|stored| stored.epoch == epoch).unwrap_or_else(start))
+    }
+
+    pub fn saved(&self) -> Change {
+        Change::Note { name: POSITION_NOTE.into(), text: Some(to_note(self)) }
+    }
+}
