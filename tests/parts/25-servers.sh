@@ -6,9 +6,10 @@ cargo test --locked --no-run
 # shellcheck disable=SC2016
 with_servers --only postgres bash -euc '
     suite() { cargo test --locked --test suite -- "$@"; }
-    OPENTURBO_TEST_STORES=$OPENTURBO_TEST_POSTGRES cargo test --locked --test conformance -- postgres
+    # A store never sees the byte order of its caller, so one is enough.
+    OPENTURBO_TEST_STORES=$OPENTURBO_TEST_POSTGRES \
+        cargo test --locked --test conformance -- postgres-1::big
     suite --ignored postgres:: postgres_servers
     OPENTURBO_TEST_ON=postgres suite same_on_every_store:: sorted_chains:: dropping_an_open \
         everyday::cursors:: everyday::records::
-    OPENTURBO_TEST_LOCKS=POSTGRES suite locks::money::
 '

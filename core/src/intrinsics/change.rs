@@ -89,6 +89,12 @@ impl Open {
             Ok((old, new))
         };
         self.check_before_waiting(record, &check)?;
+        // An automatic master's entry is all key, so nothing changes; but it may not be there yet.
+        if lock(&self.engine).postponed.arrears(set.number) > 0 {
+            let (_, new) = check(&mut *lock(&self.engine).showing(set.number)?, &self.holder)?;
+            self.count_towards_transaction(2 * set.entry_size());
+            return Ok(new);
+        }
         let mut edited = target.guess(set).unwrap_or_default().to_vec();
         let guess = target.guess(set).inspect(|_| edit(&mut edited)).zip(Some(&edited[..]));
         let intent = Intent::Update { set: set.number, record, guess };

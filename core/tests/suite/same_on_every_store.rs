@@ -101,8 +101,8 @@ fn compare(
 
 #[test]
 fn random_schemas_and_calls_give_the_same_status_words_and_buffers() {
-    let mut config =
-        Config { failure_persistence: None, max_shrink_iters: 400, ..Config::default() };
+    let max_shrink_iters = if is_on_server() { 0 } else { 400 };
+    let mut config = Config { failure_persistence: None, max_shrink_iters, ..Config::default() };
     if std::env::var_os("PROPTEST_CASES").is_none() {
         config.cases = if is_on_server() { 25 } else { 120 };
     }
