@@ -3,7 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::database::{Database, Handle, Reply, closed, internal_error};
-use super::position::Position;
+use super::position::{Position, SetState};
 use super::state::Open;
 use super::transaction::{Ending, Kind};
 use crate::mutex::lock;
@@ -31,6 +31,16 @@ impl Database {
             Some(open) => self.status(Intrinsic::Close, mode, None, close(open, true)),
             None => closed(Intrinsic::Close, mode),
         }
+    }
+
+    /// Rewinds every set to where DBOPEN left it, for a pool that passes the open to another user.
+    /// Unlike DBCLOSE mode 3, this also forgets the current paths and lists.
+    #[must_use]
+    pub fn rewind_all(&self) -> Status {
+        self.call_both(Intrinsic::Close, 3, |open| {
+            open.sets = open.view.catalog.sets.iter().map(SetState::new).collect();
+            Ok(Reply::Done)
+        })
     }
 
     /// Whether the access path is still open.

@@ -161,6 +161,16 @@ impl Format {
         }
     }
 
+    /// Whether the item holds whole numbers that a 64-bit real would round.
+    pub fn is_long_integer(&self) -> bool {
+        match self.kind {
+            ItemType::I | ItemType::J | ItemType::K => self.length > 3,
+            ItemType::P => self.length > 16,
+            ItemType::Z => self.length > 15,
+            _ => false,
+        }
+    }
+
     /// Turns a whole item from the stored order into `order`, or back: the two are the same step.
     pub fn reorder(&self, bytes: &mut [u8], order: ByteOrder) {
         if order == ByteOrder::Little && self.kind.is_binary() && self.length > 0 {
