@@ -3,6 +3,7 @@
 mod c;
 mod cobol;
 mod names;
+mod typescript;
 
 use openturbo_core::schema::{Catalog, Set, SetKind};
 use openturbo_core::value::{Format, ItemType, RealFormat};
@@ -20,6 +21,8 @@ enum Language {
     C,
     /// A copybook with a record for each set, in fixed or free format
     Cobol,
+    /// A type for each set's records, for the Node package
+    Typescript,
 }
 
 #[derive(clap::Args)]
@@ -56,6 +59,7 @@ impl Codegen {
         let lines = match self.lang {
             Language::C => c::header(catalog, prefix),
             Language::Cobol => cobol::copybook(catalog, prefix),
+            Language::Typescript => typescript::declarations(catalog, prefix),
         };
         output::print(lines.join("\n"))
     }

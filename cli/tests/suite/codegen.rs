@@ -34,6 +34,23 @@ fn c_gets_a_struct_and_its_list() {
 }
 
 #[test]
+fn typescript_gets_a_type_for_each_set() {
+    has_all(
+        &generate(AWKWARD, &["--lang", "typescript"]),
+        &[
+            "export type Static = { TYPES: StaticTypes;",
+            "CAST: StaticCast; \"CAST??/\": StaticCast_1;",
+            "I3: number; /** I4 */ I4: bigint;",
+            "\"ODD-TEXT\": [string, string];",
+            "\"HUGE-ZONED\": bigint;",
+            "MANY: number[];",
+            "\"A*/B/*\": number;",
+        ],
+    );
+    has_all(&generate(TOOLS, &["--lang=typescript", "--prefix=old"]), &["PARTS: OldParts;"]);
+}
+
+#[test]
 fn cobol_gets_hps_pictures() {
     has_all(
         &generate(AWKWARD, &["--lang", "COBOL"]),

@@ -1,0 +1,74 @@
+//! The types of records as the Node package gives them.
+
+use std::iter::once;
+
+use openturbo_core::schema::{Catalog, Set};
+use openturbo_core::value::Format;
+
+use super::names::{Scope, plain};
+use super::{describe_set, describe_type, item_names};
+
+/// Longer than any two names together.
+const LONGEST: usize = 64;
+/// A tuple of more sub-items than this is harder to read than an array.
+const LONGEST_TUPLE: u8 = 12;
+
+/// The lines of a module of types.
+pub(super) fn declarations(catalog: &Catalog, prefix: Option<&str>) -> Vec<String> {
+    let start = capitalized(prefix.unwrap_or(&catalog.name));
+    let sets = catalog.sets.iter().map(|set| format!("{start}{}", capitalized(&set.name)));
+    let wanted: Vec<_> = once(start.clone()).chain(sets).collect();
+    // No keyword begins with a capital, and the module refers to no other type.
+    let names = Scope::new("_", LONGEST, |_| false).choose(&wanted);
+    let sets = || catalog.sets.iter().zip(&names[1..]);
+
+    let mut lines = vec![format!(
+        "// The records of {name}, written by `openturbo codegen`.\n\
+         \n\
+         /** The sets of {name}, for `open<{start}>(\"{name}\")`. */\n\
+         export type {start} = {{",
+        name = catalog.name,
+    )];
+    lines.extend(sets().map(|(set, name)| format!("  {}: {name};", property(&set.name))));
+    lines.push("};".into());
+    lines.extend(sets().flat_map(|(set, name)| record(catalog, set, name)));
+    lines
+}
+
+fn record(catalog: &Catalog, set: &Set, name: &str) -> Vec<String> {
+    let mut lines = vec![
+        format!("\n/** {} */", describe_set(set).replace("*/", "*\\/")),
+        format!("export type {name} = {{"),
+    ];
+    for (field, item) in set.fields.iter().zip(item_names(catalog, set)) {
+        lines.push(format!("  /** {} */", describe_type(field.format)));
+        lines.push(format!("  {}: {};", property(item), value_type(field.format)));
+    }
+    lines.push("};".into());
+    lines
+}
+
+fn value_type(format: Format) -> String {
+    let simple = match format {
+        _ if format.kind.is_text() => "string",
+        _ if format.is_long_integer() => "bigint",
+        _ => "number",
+    };
+    match format.count {
+        1 => simple.into(),
+        count @ ..=LONGEST_TUPLE => format!("[{}]", vec![simple; count.into()].join(", ")),
+        _ => format!("{simple}[]"),
+    }
+}
+
+/// A name begins with a letter, and holds neither a double quote nor a backslash.
+fn property(name: &str) -> String {
+    let is_identifier = name.bytes().all(|byte| byte.is_ascii_alphanumeric());
+    if is_identifier { name.into() } else { format!("\"{name}\"") }
+}
+
+/// `ORDER-LINES` as `OrderLines`.
+fn capitalized(name: &str) -> String {
+    let capitalize = |word: &str| word[..1].to_ascii_uppercase() + &word[1..].to_ascii_lowercase();
+    plain(name, " ").split_whitespace().map(capitalize).collect()
+}
