@@ -1,0 +1,110 @@
+//! What JavaScript sees. js/native.ts declares the same.
+
+use std::cell::RefCell;
+use std::sync::{Arc, Weak};
+use std::time::{Duration, Instant};
+
+use napi::bindgen_prelude::{Buffer, ClassInstance, FnArgs, Function};
+use napi::threadsafe_function::{ThreadsafeCallContext, ThreadsafeFunctionCallMode};
+use napi::{Env, Error, Result};
+use napi_derive::napi;
+use openturbo_core::Cancel;
+
+use crate::answer::Answer;
+use crate::open;
+use crate::thread::{Job, Runner};
+
+/// How long an ending program waits for calls that cannot be cancelled, such as one to a server.
+const PATIENCE: Duration = Duration::from_secs(5);
+
+type Reply = (String, Option<Buffer>);
+
+thread_local! {
+    /// The runners of this JavaScript thread: the main one, or a worker.
+    static RUNNERS: RefCell<Vec<Weak<Runner>>> = const { RefCell::new(Vec::new()) };
+}
+
+fn reply(answer: Answer) -> Reply {
+    (answer.json, answer.bytes.map(Buffer::from))
+}
+
+#[napi]
+pub struct Open(Arc<open::Open>);
+
+#[napi]
+impl Open {
+    #[napi(constructor)]
+    pub fn new() -> Self {
+        Self(Arc::default())
+    }
+
+    #[napi]
+    pub fn ask(&self, question: String) -> (String, Option<Buffer>) {
+        reply(Answer::guarded(|| self.0.answer(serde_json::from_str(&question)?)))
+    }
+
+    /// Whether JavaScript's copy of a cursor's batch is still good. This never waits.
+    #[napi(catch_unwind)]
+    pub fn is_ready(&self, cursor: i64) -> bool {
+        let cursors = self.0.cursors.try_lock();
+        cursors.is_ok_and(|all| all.get(&cursor.cast_unsigned()).is_some_and(|one| one.is_ready()))
+    }
+}
+
+#[napi]
+pub struct Thread(Arc<Runner>);
+
+#[napi]
+impl Thread {
+    /// `hear` gets the answers in the order of the requests. It does not keep the process alive.
+    #[napi(constructor)]
+    pub fn new(hear: Function<'_, FnArgs<Reply>, ()>) -> Result<Self> {
+        let hear = hear.build_threadsafe_function().weak::<true>().build_callback(
+            |context: ThreadsafeCallContext<Answer>| Ok(FnArgs::from(reply(context.value))),
+        )?;
+        let runner = Runner::new(move |answer| {
+            hear.call(answer, ThreadsafeFunctionCallMode::NonBlocking);
+        });
+        RUNNERS.with_borrow_mut(|all| {
+            all.retain(|other| other.strong_count() > 0);
+            all.push(Arc::downgrade(&runner));
+        });
+        Ok(Self(runner))
+    }
+
+    /// `timeout` is in milliseconds. One that is too long to hold is no limit.
+    #[napi(catch_unwind)]
+    pub fn send(
+        &self,
+        ticket: i64,
+        open: &Open,
+        request: String,
+        others: Vec<ClassInstance<'_, Open>>,
+        timeout: Option<f64>,
+    ) -> Result<()> {
+        let limit = timeout.and_then(|time| Duration::try_from_secs_f64(time / 1000.0).ok());
+        let (open, others) = (open.0.clone(), others.iter().map(|other| other.0.clone()).collect());
+        let sent = self.0.send(Job { ticket, open, others, request, limit, cancel: Cancel::new() });
+        sent.map_err(|error| Error::from_reason(format!("cannot start a thread: {error}")))
+    }
+
+    #[napi(catch_unwind)]
+    pub fn cancel(&self, ticket: i64) {
+        self.0.cancel(ticket);
+    }
+}
+
+/// Lets go of every database of this JavaScript thread, which is ending.
+#[napi(catch_unwind)]
+pub fn stop_all() {
+    let runners: Vec<_> = RUNNERS.take().iter().filter_map(Weak::upgrade).collect();
+    runners.iter().for_each(|runner| runner.stop());
+    let deadline = Instant::now() + PATIENCE;
+    runners.iter().for_each(|runner| runner.join(deadline));
+}
+
+/// Has `stop_all` run when a worker is terminated, which gives JavaScript no event.
+#[napi]
+pub fn stop_all_at_end(env: &Env) -> Result<()> {
+    env.add_env_cleanup_hook((), |()| stop_all()).map(drop)
+}

@@ -1,0 +1,20 @@
+//! The native module of the Node package.
+//!
+//! JavaScript sends each request as JSON to a thread, and gets JSON and perhaps some bytes back. No
+//! thread but JavaScript's own ever touches a JavaScript value.
+
+mod answer;
+mod everyday;
+mod exports;
+mod home;
+mod intrinsics;
+mod open;
+mod records;
+mod thread;
+mod values;
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,0 +1,73 @@
+// The example, the benchmark, the generated types and the manual.
+import assert from "node:assert/strict";
+import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+import { create, open } from "openturbo";
+import { command, folder, program, root, run } from "./support.mjs";
+
+const read = (path) => readFileSync(root + path, "utf8");
+const typesOf = async (schema) =>
+  (await run(command, ["codegen", "--lang=typescript", root + schema])).stdout;
+
+function snippets(language) {
+  const blocks = read("docs/node.md").matchAll(new RegExp(`^\`{3}${language}\n(.*?)^\`{3}`, "gms"));
+  const source = [...blocks].map((block) => block[1]).join("\n");
+  assert.match(source, /await open/);
+  return source;
+}
+
+test("the example runs", async () => {
+  const { stdout } = await run(process.execPath, [`${root}examples/node/depot.mjs`]);
+  assert.match(stdout, /^Customer 1001 is Harbour Joinery of Aberdeen\n.*END OF CHAIN\n$/s);
+});
+
+test("the benchmark runs", async () => {
+  const options = ["--rows=200", "--rounds=1", "--seconds=0", "--json"];
+  const { stdout } = await run(process.execPath, [`${root}benches/node.mjs`, ...options]);
+  assert.ok(JSON.parse(stdout)["service, chains a second"] > 0);
+});
+
+test("the manual's snippets run", async () => {
+  assert.deepEqual(await program(snippets("js"), folder()), { stdout: "", stderr: "" });
+});
+
+test("the example's types are those that codegen writes", async () => {
+  assert.equal(read("examples/node/depot.d.ts"), await typesOf("examples/depot.schema"));
+});
+
+test("generated types fit real records and the manual, in both kinds of module", async () => {
+  const [home, schema] = [folder(), "bindings/c/tests/awkward.schema"];
+  const db = await open(await create(root + schema, { home }), { home, mode: 3 });
+  const literal = (value) => {
+    if (typeof value === "bigint") return `${value}n`;
+    if (Array.isArray(value)) return `[${value.map(literal)}]`;
+    if (typeof value !== "object") return JSON.stringify(value);
+    return `{${Object.entries(value).map((pair) => pair.map(literal).join(":"))}}`;
+  };
+  const records = {};
+  for (const name of db.sets) records[name] = await db.set(name).put({});
+  await db.close();
+
+  const compilerOptions = { strict: true, noEmit: true, module: "node16", types: ["node"] };
+  for (const [name, text] of Object.entries({
+    "tsconfig.json": JSON.stringify({ compilerOptions }),
+    "depot.d.ts": read("examples/node/depot.d.ts"),
+    "manual.mts": snippets("ts"),
+    "static.ts": await typesOf(schema),
+    "records.cts": `import { open } from "openturbo";
+      import type { Static } from "./static.js";
+      const records: Static = ${literal(records)};
+      open<Static>("STATIC").then((db) => db.set("TYPES").put({ ...records.TYPES, I4: 1 }));
+      open("STATIC").then((db) => db.set("ANY").put(records.TYPES));
+      // @ts-expect-error
+      open<Static>("STATIC").then((db) => db.set("NONE"));`,
+  })) {
+    writeFileSync(join(home, name), text);
+  }
+  mkdirSync(join(home, "node_modules"));
+  symlinkSync(root, join(home, "node_modules/openturbo"));
+  symlinkSync(`${root}node_modules/@types`, join(home, "node_modules/@types"));
+  const result = await run(`${root}node_modules/.bin/tsc`, ["-p", home]).catch((error) => error);
+  assert.deepEqual([result.code, result.stdout], [undefined, ""]);
+});

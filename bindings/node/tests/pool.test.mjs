@@ -1,0 +1,102 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { createPool, open } from "openturbo";
+import { fleet } from "./support.mjs";
+
+async function poolOf(context, size) {
+  const { home, connect } = await fleet(context);
+  const pool = await createPool("FLEET", { home, size });
+  context.after(() => pool.close());
+  return { home, connect, pool };
+}
+
+test("an open comes back rewound and unlocked, with no path or list", async (context) => {
+  const { pool, connect } = await poolOf(context, 1);
+  const read = async (db) => [await db.dbget("SERVICES", 2, "*;"), await db.dbget("SERVICES", 5)];
+  const baseId = await pool.use(async (db) => {
+    await db.dbfind("SERVICES", 1, "KM", 2);
+    await db.dbget("SERVICES", 5, "COST;");
+    await db.dblock("", 1);
+    return db.baseId;
+  });
+  const fresh = await connect();
+  assert.ok((await fresh.dblock("", 2)).status.ok);
+  await pool.use(async (db) => {
+    assert.equal(db.baseId, baseId);
+    assert.deepEqual(await read(db), await read(fresh));
+  });
+});
+
+test("a transaction or a switch that is left behind goes with its open", async (context) => {
+  const { pool } = await poolOf(context, 1);
+  const failing = pool.use(async (db) => {
+    await db.dblock("", 1);
+    await db.dbxbegin();
+    await db.set("VEHICLES").put({ PLATE: "EF4" });
+    throw new Error("mine");
+  });
+  await assert.rejects(failing, /mine/);
+  for (const leave of [(db) => db.dbbegin(), (db) => db.dbcontrol("", 5), (db) => db.dbclose()]) {
+    await pool.use(async (db) => assert.ok((await leave(db)).status.ok));
+    await pool.use(async (db) => {
+      assert.equal((await db.dbinfo("", 502)).buffer.readInt16BE(2), 0);
+      assert.equal(await db.lock(() => db.transaction(() => db.set("VEHICLES").get("EF4"))), null);
+    });
+  }
+});
+
+test("the last user cannot reach the open again", async (context) => {
+  const { pool } = await poolOf(context, 1);
+  const old = await pool.acquire();
+  const cursor = old.set("SERVICES").serial();
+  await cursor.next();
+  await old.close();
+  await pool.use(async (db) => {
+    await db.dblock("", 1);
+    assert.equal((await old.dbunlock()).status.condition, -11);
+    assert.equal((await old.dbclose()).status.condition, -11);
+    await assert.rejects(cursor.next(), /gone back to its pool/);
+    await assert.rejects(old.transaction(assert.fail), { condition: -11 });
+    await old.close();
+    assert.deepEqual([(await db.dbunlock()).status.length, pool.lent], [1, 1]);
+  });
+});
+
+test("tasks are served in order by no more opens than the size", async (context) => {
+  const { pool } = await poolOf(context, 3);
+  const held = await Promise.all([pool.acquire(), pool.acquire(), pool.acquire()]);
+  const [order, controller] = [[], new AbortController()];
+  const task = (name, options) => pool.use((db) => order.push([name, db.baseId]), options);
+  const [first, dropped, last] = [task("a"), task("b", { signal: controller.signal }), task("c")];
+  assert.deepEqual([pool.lent, pool.waiting], [3, 3]);
+  controller.abort();
+  await assert.rejects(dropped, { name: "AbortError" });
+  await Promise.all([held[1].close(), first, last]);
+  const { baseId } = held[1];
+  assert.deepEqual(order, [
+    ["a", baseId],
+    ["c", baseId],
+  ]);
+  await Promise.all(held.map((db) => db.close()));
+  assert.deepEqual([pool.lent, pool.waiting], [0, 0]);
+});
+
+test("closing waits for the tasks, and frees the database", async (context) => {
+  const { pool, home } = await poolOf(context, 1);
+  const counts = [1, 2].map(() => pool.use((db) => db.set("VEHICLES").count()));
+  const closing = pool.close();
+  await assert.rejects(pool.acquire(), /the pool is closed/);
+  await closing;
+  assert.deepEqual(await Promise.all(counts), [3, 3]);
+  await (await open("FLEET", { home, mode: 3 })).close();
+});
+
+test("an open that fails costs the pool no place", async (context) => {
+  const { home } = await fleet(context);
+  await assert.rejects(createPool("NONE", { home }), { kind: "Open" });
+  await assert.rejects(createPool("FLEET", { home, size: 64 }), /from 1 to 63/);
+  const pool = await createPool("FLEET", { home, mode: 3, size: 2 });
+  await pool.use(() => assert.rejects(pool.acquire(), { kind: "Open" }));
+  assert.equal(pool.lent, 0);
+  await pool.close();
+});
