@@ -7,4 +7,4 @@ npm ci --ignore-scripts --no-audit --no-fund --silent
 # The command reads the conformance scripts. Built together, the two share one build of the core.
 node bindings/node/build.mjs --package=openturbo-cli
 npm run --silent lint
-with_servers --only postgres npm test --silent
+with_servers npm test --silent

@@ -41,6 +41,7 @@ test("generated types fit real records and the manual, in both kinds of module",
   const db = await open(await create(root + schema, { home }), { home, mode: 3 });
   const literal = (value) => {
     if (typeof value === "bigint") return `${value}n`;
+    if (value instanceof Uint8Array) return `Uint8Array.of(${[...value]})`;
     if (Array.isArray(value)) return `[${value.map(literal)}]`;
     if (typeof value !== "object") return JSON.stringify(value);
     return `{${Object.entries(value).map((pair) => pair.map(literal).join(":"))}}`;

@@ -44,6 +44,7 @@ fn typescript_gets_a_type_for_each_set() {
             "\"ODD-TEXT\": [string, string];",
             "\"HUGE-ZONED\": bigint;",
             "MANY: number[];",
+            "R3: globalThis.Uint8Array;",
             "\"A*/B/*\": number;",
         ],
     );

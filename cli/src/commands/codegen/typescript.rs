@@ -18,7 +18,7 @@ pub(super) fn declarations(catalog: &Catalog, prefix: Option<&str>) -> Vec<Strin
     let start = capitalized(prefix.unwrap_or(&catalog.name));
     let sets = catalog.sets.iter().map(|set| format!("{start}{}", capitalized(&set.name)));
     let wanted: Vec<_> = once(start.clone()).chain(sets).collect();
-    // No keyword begins with a capital, and the module refers to no other type.
+    // No keyword begins with a capital.
     let names = Scope::new("_", LONGEST, |_| false).choose(&wanted);
     let sets = || catalog.sets.iter().zip(&names[1..]);
 
@@ -51,6 +51,8 @@ fn record(catalog: &Catalog, set: &Set, name: &str) -> Vec<String> {
 fn value_type(format: Format) -> String {
     let simple = match format {
         _ if format.kind.is_text() => "string",
+        // Through globalThis, as a database may have any name.
+        _ if format.is_opaque() => "globalThis.Uint8Array",
         _ if format.is_long_integer() => "bigint",
         _ => "number",
     };
