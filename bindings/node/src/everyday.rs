@@ -84,7 +84,7 @@ impl SetRequest {
                 let updated = set.update(&record(set, origin)?, &values(set, given)?, None)?;
                 records::of_record(Some(updated))
             }
-            Self::Delete(origin) => Answer::of(set.delete(&record(set, origin)?, None)?),
+            Self::Delete(origin) => set.delete(&record(set, origin)?, None).map(Answer::of)?,
             Self::Fill { cursor: id, start, used } => {
                 let mut cursors = lock(&open.cursors);
                 let cursor = match (cursors.entry(id), start) {

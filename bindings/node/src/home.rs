@@ -66,7 +66,7 @@ impl HomeRequest {
                 sample::load(&home.dbopen(sample::NAME, ";", 3, &OpenOptions::default())?.0)?;
                 Answer::of(sample::NAME)
             }
-            Task::Purge(name) => Answer::of(home.purge(&name)?),
+            Task::Purge(name) => home.purge(&name).map(Answer::of)?,
             Task::Open { name, password, mode, is_little_endian } => {
                 let order = if is_little_endian { ByteOrder::Little } else { ByteOrder::Big };
                 let options = OpenOptions::default().byte_order(order).settings(settings);

@@ -11,6 +11,7 @@ import { command, folder, root } from "./support.mjs";
 
 // The package takes a base name and not an array, and sizes the buffers itself.
 const NOT_APPLICABLE = ["base-array", "sized-parameters"];
+const HEAVY = "dynamic-size-limit.calls";
 const PARAMETERS = {
   DBCLOSE: "dset mode",
   DBFIND: "dset mode item argument",
@@ -92,7 +93,8 @@ for (const [engine, store, byteOrder] of [
   ["memory", "memory:", "little"],
 ]) {
   for (const script of scripts) {
-    test(`${script} on ${engine}, ${byteOrder}-endian`, async (context) => {
+    const skip = !store && script === HEAVY && "it writes 28 MB, and runs in memory alone";
+    test(`${script} on ${engine}, ${byteOrder}-endian`, { skip }, async (context) => {
       const options = NOT_APPLICABLE.map((requirement) => `--without=${requirement}`);
       options.push("--drive", `--byte-order=${byteOrder}`);
       const runner = spawn(command, ["run", ...options, script], {
