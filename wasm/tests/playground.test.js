@@ -190,6 +190,7 @@ onPage("a bad link or script gives a message, and the page goes on working", {},
     ["repeat $i 1..2000000000\nend", /200000 lines/],
     ["DBLOCK 1\nDBPUT PARTS PART=99999999999", /Line 2 .*PART/],
     ['DBPUT PARTS PART="', /Line 1/],
+    [`${"\n".repeat(100_000)}nonsense`, /Line 100001/],
   ];
   for (const [script, message] of scripts) {
     await follow(page, link(SHOP, script).fragment);
@@ -200,6 +201,17 @@ onPage("a bad link or script gives a message, and the page goes on working", {},
   await openTab(page, "Console");
   await call(page, "DBGET PARTS 2");
   assert.equal((await shownResult(page)).condition, "11");
+});
+
+onPage("an engine that hangs is replaced, and the user's texts are kept", link(SHOP, "DBLOCK 1"), async (page) => {
+  await page.clock.install();
+  await page.workers()[0].evaluate(() => void setTimeout(() => { for (;;); }));
+  await page.getByRole("button", { name: "Run" }).click();
+  await page.clock.fastForward(31_000);
+  await idle(page);
+  assert.match((await texts(page, ".notice.fault"))[0], /took too long.*started again/);
+  await press(page, "Run");
+  assert.match(await lastLine(page), /^A DBLOCK 1 0/);
 });
 
 const THOUSANDS =

@@ -16,6 +16,9 @@ export interface Completion {
   intrinsic: Intrinsic | undefined;
 }
 
+/** A link can bring a line long enough to make the patterns below slow. */
+const LONGEST_LINE = 4000;
+
 const option = (label: string, detail: string, end = " "): Option => ({
   label,
   detail,
@@ -86,6 +89,7 @@ function candidates(
 
 /** The ways to go on from the part of a line that is before the cursor. */
 export function complete(line: string, outline: Outline): Completion {
+  if (line.length > LONGEST_LINE) return { from: 0, options: [], intrinsic: undefined };
   const from = line.length - (line.split(/[\s,[]/).at(-1)?.length ?? 0);
   const [before, word] = [line.slice(0, from), line.slice(from).toUpperCase()];
   const words = before

@@ -38,7 +38,7 @@ export const automaticMasters: Lesson = {
       before: "Programs may read an automatic master. May they add to it?",
       calls: ['DBPUT PORTS PORT="WICK" => -24'],
       after:
-        "No. A negative condition is a calling error: a fault in the program, where a positive one is a fact about the data.",
+        "No. A negative condition usually means a fault in the program, where a positive one is a fact about the data.",
       show: { set: "PORTS" },
     },
     {

@@ -34,7 +34,7 @@ export const finds: Lesson = {
         'DBGET STOCK-MOVES 5 => PRODUCT-NO="WASH-M04"',
       ],
       after:
-        "The count was that of four chains together. At the end of this one, mode 5 goes on with the chain of WASH-M05, so the program's loop needs no change.",
+        "DBFIND's count was that of four chains together. At the end of this one, mode 5 goes on with the chain of WASH-M05, so the program's loop needs no change.",
       show: { set: "STOCK-MOVES" },
     },
     {
@@ -100,7 +100,7 @@ export const security: Lesson = {
       before: "User B has the password of class 20, which is in the set's write list.",
       calls: ["b: DBOPEN DEPOT Sales 1 => class=20", "b: DBGET CUSTOMERS 7 @; 1001 => length=32"],
       after:
-        "The same call gave three more halfwords. A class that may write a set has all of its items, whatever their own lists say.",
+        "The same call gave three more halfwords. In the access modes that modify, a class that may write a set has all of its items, whatever their own lists say.",
       show: { set: "CUSTOMERS", user: "b" },
       sees: { hidden: [] },
     },

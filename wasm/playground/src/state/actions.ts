@@ -90,10 +90,8 @@ export async function create(schema: string, script = ""): Promise<void> {
   addNote(`Created ${name}${contents}.`);
   if (refused > 0)
     addNote(`${count(refused, "sample entry does", "sample entries do")} not fit this schema.`);
-  const opensForItself = /^\s*(\S+:\s*)?DBOPEN\s/im.test(
-    script.split(/^\s*DB(?!OPEN)/im, 1)[0] ?? "",
-  );
-  if (!opensForItself) await play(`DBOPEN ${name} ; 1`);
+  const firstCall = /^[ \t]*(?:[\w-]+:[ \t]+)?(DB[A-Z]+)\s/im.exec(script)?.[1];
+  if (firstCall?.toUpperCase() !== "DBOPEN") await play(`DBOPEN ${name} ; 1`);
 }
 
 /** Runs lines on the database as it is, and says why they stopped, if they did. */

@@ -6,15 +6,16 @@ import { addNote } from "./transcript.ts";
 
 /** Runs the script to its end, or for one line. Unless it is paused, it starts on a fresh database. */
 export async function runScript(lines = Number.POSITIVE_INFINITY): Promise<void> {
+  const text = scriptText.value;
   let progress: Progress | undefined;
   if (!scriptPlace.value?.isPaused) {
-    await create(liveSchema.value, scriptText.value);
-    progress = await load(scriptText.value);
+    await create(liveSchema.value, text);
+    progress = await load(text);
   }
   if (!progress?.error) progress = await runOn(lines);
   const { outcomes, remaining, error } = progress;
   const line = error?.line ?? outcomes.findLast(({ timing }) => timing !== "resumed")?.line ?? 0;
-  scriptPlace.value = { line, isPaused: remaining > 0, stop: error };
+  if (scriptText.value === text) scriptPlace.value = { line, isPaused: remaining > 0, stop: error };
   if (error) addNote(`Line ${error.line} of the script: ${error.cause}`, true);
 }
 
