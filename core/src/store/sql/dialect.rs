@@ -5,7 +5,7 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use super::server::{Engine, Layout};
+use super::server::{Engine, Layout, ServerSpelling};
 use super::spelling::Spelling;
 use super::{oracle, postgres, sqlite};
 use crate::schema::Catalog;
@@ -30,11 +30,18 @@ impl Dialect {
     /// How its statements are spelt, for the playground to show them without a driver.
     #[cfg_attr(not(feature = "inspect"), allow(dead_code))]
     pub(super) fn spelling(self, catalog: &Catalog) -> Box<dyn Spelling> {
+        match self.server_spelling(catalog) {
+            Some(spelling) => spelling,
+            None => Box::new(sqlite::Sqlite),
+        }
+    }
+
+    pub(super) fn server_spelling(self, catalog: &Catalog) -> Option<Box<dyn ServerSpelling>> {
         let layout = Arc::new(Layout::new(&catalog.name, catalog, &HashSet::new()));
         match self {
-            Self::Oracle => Box::new(oracle::Oracle::new(&layout, catalog)),
-            Self::Postgres => Box::new(postgres::Postgres::new(&layout, catalog)),
-            Self::Sqlite => Box::new(sqlite::Sqlite),
+            Self::Oracle => Some(Box::new(oracle::Oracle::new(&layout, catalog))),
+            Self::Postgres => Some(Box::new(postgres::Postgres::new(&layout, catalog))),
+            Self::Sqlite => None,
         }
     }
 

@@ -2,6 +2,7 @@
 //!
 //! An [`Echo`] passes each request to a real [`SqlStore`] of each dialect, whose driver writes the
 //! statements down and finds no rows. The answer comes from the store that it wraps.
+//! What a server adds for writers that work side by side, its latches and tallies, is left out.
 
 use std::sync::{Arc, Mutex};
 
@@ -9,6 +10,7 @@ use serde::Serialize;
 
 use super::Dialect;
 use super::driver::{Cell, Driver, EachRow};
+use super::server::Statements;
 use super::store::SqlStore;
 use crate::condition::Selection;
 use crate::mutex::lock;
@@ -134,7 +136,13 @@ pub(crate) struct Echo {
     store: Box<dyn Store>,
     log: SqlLog,
     /// Made when they are first needed, since each holds a whole mapping.
-    shadows: Vec<SqlStore>,
+    shadows: Vec<Shadow>,
+}
+
+struct Shadow {
+    sql: SqlStore,
+    /// A server keeps its counts and free records in tables of its own.
+    server: Option<Statements>,
 }
 
 impl Echo {
@@ -144,11 +152,22 @@ impl Echo {
 
     /// Makes a request of each shadow, which has no answer worth having, and then of the store.
     fn both<T>(&mut self, mut request: impl FnMut(&mut dyn Store) -> T) -> T {
-        self.in_shadows(&mut |shadow| drop(request(shadow)));
+        self.in_shadows(&mut |shadow| drop(request(&mut shadow.sql)));
         request(&mut *self.store)
     }
 
-    fn in_shadows(&mut self, request: &mut dyn FnMut(&mut dyn Store)) {
+    /// Asks each shadow how full a set is. A server is sent `queries`, which take the set number.
+    fn ask_space(&mut self, set: SetNumber, queries: &[fn(&Statements) -> String]) {
+        self.in_shadows(&mut |Shadow { sql, server }| {
+            let Some(server) = server else { return drop(sql.space(set)) };
+            for query in queries {
+                let _ =
+                    sql.session.query_text(&query(server), &[set.get().into()], &mut |_| Ok(false));
+            }
+        });
+    }
+
+    fn in_shadows(&mut self, request: &mut dyn FnMut(&mut Shadow)) {
         if lock(&self.log.0).is_none() {
             return;
         }
@@ -156,9 +175,10 @@ impl Echo {
             let scribe = Box::new(Scribe { dialect, log: self.log.clone() });
             let catalog = Catalog::clone(self.store.catalog());
             let spelling = dialect.spelling(&catalog);
-            self.shadows.push(SqlStore::new(catalog, scribe, spelling));
+            let server = dialect.server_spelling(&catalog).map(Statements);
+            self.shadows.push(Shadow { sql: SqlStore::new(catalog, scribe, spelling), server });
         }
-        self.shadows.iter_mut().for_each(|shadow| request(shadow));
+        self.shadows.iter_mut().for_each(request);
     }
 }
 
@@ -178,18 +198,44 @@ impl Store for Echo {
         fetch(set: SetNumber, seek: Seek<'_>, links: Option<usize>, limit: usize, out: &mut Entries) -> ();
         candidates(set: SetNumber, wanted: &Selection, each: &mut dyn FnMut(RecordNumber, &[u8])) -> ();
         head(chain: Chain<'_>) -> Option<ChainHead>;
-        space(set: SetNumber) -> Space;
         role(set: SetNumber, record: RecordNumber) -> Option<Role>;
         secondary(set: SetNumber, home: RecordNumber, to: Direction) -> Option<(RecordNumber, i64)>;
         first_free(set: SetNumber, first: RecordNumber, last: RecordNumber) -> Option<RecordNumber>;
         ranked(chain: Chain<'_>, from: Rank<'_>, to: Direction, limit: usize) -> Vec<Ranked>;
         begin(span: Span) -> ();
-        apply(change: &Change) -> ();
         commit() -> ();
         prepare(note: &str) -> ();
         rollback() -> ();
         sync() -> ();
         exists() -> bool;
+    }
+
+    fn space(&mut self, set: SetNumber) -> StoreResult<Space> {
+        self.ask_space(set, &[Statements::space]);
+        self.store.space(set)
+    }
+
+    fn entry_count(&mut self, set: SetNumber) -> StoreResult<u32> {
+        self.ask_space(set, &[Statements::counts]);
+        self.store.entry_count(set)
+    }
+
+    fn reserve(&mut self, set: SetNumber, most: u32) -> StoreResult<Space> {
+        self.ask_space(
+            set,
+            &[Statements::reserve_freed, Statements::reserve_range, Statements::counts],
+        );
+        self.store.reserve(set, most)
+    }
+
+    fn apply(&mut self, change: &Change) -> StoreResult<()> {
+        let is_tally = matches!(change, Change::Expand { .. } | Change::ResetSpace { .. });
+        self.in_shadows(&mut |shadow| {
+            if !(is_tally && shadow.server.is_some()) {
+                let _ = shadow.sql.apply(change);
+            }
+        });
+        self.store.apply(change)
     }
 
     fn catalog(&self) -> &Arc<Catalog> {

@@ -29,6 +29,8 @@ pub(crate) use connection::{Action, Connection, EachOfBatch, Statement};
 pub(crate) use engine::{Engine, Listing, ServerSpelling};
 pub(crate) use layout::Layout;
 pub(crate) use open::{create, open};
+#[cfg(feature = "inspect")]
+pub(super) use statements::Statements;
 pub(crate) use venue::ServerVenue;
 pub(crate) use wire::SharedWire;
 

@@ -20,13 +20,13 @@ pub(super) const LOWEST_GAP: i64 = 5;
 
 /// Which entry of a sorted chain to find, going from a sort value and a tail.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Beside {
+pub(in crate::store::sql) enum Beside {
     Nearest(Direction),
     /// Backward, from the next lower value that the chain has.
     Lesser,
 }
 
-pub(super) struct Statements(pub Box<dyn ServerSpelling>);
+pub(in crate::store::sql) struct Statements(pub Box<dyn ServerSpelling>);
 
 impl Statements {
     fn key(&self, column: &Column, first: usize) -> Vec<String> {
