@@ -39,6 +39,7 @@ export class OpenTurboError extends Error {
   readonly kind: ErrorKind;
   /** The status that an intrinsic gives for it, if any does. */
   readonly status: Status | null;
+  readonly condition: number | null;
   /** The set and the item that it concerns. */
   readonly set: string | null;
   readonly item: string | null;
@@ -48,6 +49,7 @@ export class OpenTurboError extends Error {
     super(message);
     this.kind = kind;
     this.status = status ? new Status(status) : null;
+    this.condition = this.status?.condition ?? null;
     this.set = set;
     this.item = item;
   }

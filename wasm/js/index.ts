@@ -8,8 +8,24 @@ import { Lane } from "./waiting.js";
 
 export type { LockOptions, LockTarget } from "./database.js";
 export type { ErrorKind } from "./errors.js";
-export { BaseList, type Bytes, type Filled, type Reference } from "./intrinsics.js";
-export { DataSet, type OrderOptions, type RangeOptions, type ReadOptions } from "./set.js";
+export {
+  BaseList,
+  type Bytes,
+  dberror,
+  dbexplain,
+  type Explained,
+  type Filled,
+  type ItemList,
+  type Reference,
+  type Result,
+} from "./intrinsics.js";
+export {
+  type Cursor,
+  DataSet,
+  type OrderOptions,
+  type RangeOptions,
+  type ReadOptions,
+} from "./set.js";
 export { recordNumber, type Value, type Values } from "./values.js";
 export type { WaitOptions } from "./waiting.js";
 export { Database, OpenTurboError, Status };
@@ -68,13 +84,18 @@ const pairs = (settings: Settings = {}): string[] => Object.entries(settings).fl
 
 /** Creates an empty database from the text of a schema, and gives its name. */
 export async function create(
-  schema: string,
+  schema: string | { text: string },
   { name, settings, flags }: CreateOptions = {},
 ): Promise<string> {
   await load();
   const as = name === undefined ? name : checkText("a base name", name);
   return guarded(() =>
-    native.create(checkText("a schema", schema), as, pairs(settings), pairs(flags)),
+    native.create(
+      checkText("a schema", typeof schema === "object" ? schema?.text : schema),
+      as,
+      pairs(settings),
+      pairs(flags),
+    ),
   );
 }
 
@@ -148,9 +169,3 @@ export async function dbopen(
     throw error;
   }
 }
-
-/** DBERROR: the message for a status. */
-export const dberror = (status: Status): string => status.message;
-
-/** DBEXPLAIN's text. */
-export const dbexplain = (status: Status): string => status.explain();

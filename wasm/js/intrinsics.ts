@@ -9,9 +9,31 @@ export type Bytes = string | Uint8Array;
 /** A set or an item: its name, its number, or the bytes that a program would pass. */
 export type Reference = Bytes | number;
 
-/** The result of DBGET and DBINFO. The buffer holds what the call put in it. */
-export interface Filled {
+/** A list: its text or bytes, or the names of its items. */
+export type ItemList = Bytes | readonly string[];
+
+/** What every intrinsic gives. */
+export interface Result {
   status: Status;
+}
+
+/** The result of DBERROR and DBEXPLAIN. */
+export interface Explained extends Result {
+  text: string;
+}
+
+/** DBERROR: the message for a status. */
+export async function dberror(status: Status): Promise<Explained> {
+  return { status, text: status.message };
+}
+
+/** DBEXPLAIN: the whole account of a status. */
+export async function dbexplain(status: Status): Promise<Explained> {
+  return { status, text: status.explain() };
+}
+
+/** The result of DBGET and DBINFO. The buffer holds what the call put in it. */
+export interface Filled extends Result {
   buffer: Uint8Array;
 }
 
@@ -34,35 +56,35 @@ export abstract class Brackets {
     text: Uint8Array,
     mode: number | undefined,
     textlen: number,
-  ): Promise<Status>;
+  ): Promise<Result>;
 
   async #call(
     intrinsic: string,
     text: Bytes = "",
     mode?: number,
     textlen?: number,
-  ): Promise<Status> {
+  ): Promise<Result> {
     const bytes = bytesOf(text);
     return this.bracket(intrinsic, bytes, mode, checkInteger("textlen", textlen ?? -bytes.length));
   }
 
-  dbbegin(text?: Bytes, mode?: number, textlen?: number): Promise<Status> {
+  dbbegin(text?: Bytes, mode?: number, textlen?: number): Promise<Result> {
     return this.#call("DBBEGIN", text, mode, textlen);
   }
 
-  dbend(text?: Bytes, mode?: number, textlen?: number): Promise<Status> {
+  dbend(text?: Bytes, mode?: number, textlen?: number): Promise<Result> {
     return this.#call("DBEND", text, mode, textlen);
   }
 
-  dbxbegin(text?: Bytes, mode?: number, textlen?: number): Promise<Status> {
+  dbxbegin(text?: Bytes, mode?: number, textlen?: number): Promise<Result> {
     return this.#call("DBXBEGIN", text, mode, textlen);
   }
 
-  dbxend(text?: Bytes, mode?: number, textlen?: number): Promise<Status> {
+  dbxend(text?: Bytes, mode?: number, textlen?: number): Promise<Result> {
     return this.#call("DBXEND", text, mode, textlen);
   }
 
-  dbxundo(text?: Bytes, mode?: number, textlen?: number): Promise<Status> {
+  dbxundo(text?: Bytes, mode?: number, textlen?: number): Promise<Result> {
     return this.#call("DBXUNDO", text, mode, textlen);
   }
 }
@@ -87,7 +109,7 @@ export class BaseList extends Brackets {
     text: Uint8Array,
     mode = 3,
     textlen: number,
-  ): Promise<Status> {
+  ): Promise<Result> {
     const [status, id] = JSON.parse(
       callOnList(
         intrinsic,
@@ -100,7 +122,7 @@ export class BaseList extends Brackets {
     );
     this.transactionId = id;
     wakeWaiters();
-    return new Status(status);
+    return { status: new Status(status) };
   }
 }
 
@@ -113,6 +135,9 @@ interface Call {
   size?: number;
   wait?: WaitOptions | undefined;
 }
+
+const listOf = (list: ItemList): Bytes =>
+  Array.isArray(list) ? `${list.join(",")};` : (list as Bytes);
 
 const argumentOf = (value: Value = NOTHING) => (value instanceof Uint8Array ? value : { value });
 
@@ -178,8 +203,9 @@ export class Intrinsics extends Brackets {
     subject: Reference,
     mode: number,
     call: Call = {},
-  ): Promise<Status> {
-    return (await this.#fill(intrinsic, subject, mode, call)).status;
+  ): Promise<Result> {
+    const { status } = await this.#fill(intrinsic, subject, mode, call);
+    return { status };
   }
 
   /** @internal */
@@ -188,12 +214,12 @@ export class Intrinsics extends Brackets {
     text: Uint8Array,
     mode = 1,
     textlen: number,
-  ): Promise<Status> {
+  ): Promise<Result> {
     return this.#call(intrinsic, text, mode, { size: textlen });
   }
 
   /** `argument` is a value of the item, an SQL condition in modes 80, 88 and 89, or bytes. */
-  dbfind(dset: Reference, mode: number, item: Reference, argument: Value): Promise<Status> {
+  dbfind(dset: Reference, mode: number, item: Reference, argument: Value): Promise<Result> {
     return this.#call("DBFIND", dset, mode, { second: item, third: argumentOf(argument) });
   }
 
@@ -201,12 +227,12 @@ export class Intrinsics extends Brackets {
   async dbget(
     dset: Reference,
     mode: number,
-    list: Bytes = "@;",
+    list: ItemList = "@;",
     argument?: Value,
     room = ROOM,
   ): Promise<Filled> {
     return this.#fill("DBGET", dset, mode, {
-      second: list,
+      second: listOf(list),
       third: argumentOf(argument),
       size: checkInteger("room", room, 0, 65535),
     });
@@ -215,24 +241,28 @@ export class Intrinsics extends Brackets {
   async dbput(
     dset: Reference,
     mode: number,
-    list: Bytes,
+    list: ItemList,
     buffer: Bytes,
     wait?: WaitOptions,
-  ): Promise<Status> {
-    return this.#call("DBPUT", dset, mode, { second: list, third: bytesOf(buffer), wait });
+  ): Promise<Result> {
+    return this.#call("DBPUT", dset, mode, { second: listOf(list), third: bytesOf(buffer), wait });
   }
 
   async dbupdate(
     dset: Reference,
     mode: number,
-    list: Bytes,
+    list: ItemList,
     buffer: Bytes,
     wait?: WaitOptions,
-  ): Promise<Status> {
-    return this.#call("DBUPDATE", dset, mode, { second: list, third: bytesOf(buffer), wait });
+  ): Promise<Result> {
+    return this.#call("DBUPDATE", dset, mode, {
+      second: listOf(list),
+      third: bytesOf(buffer),
+      wait,
+    });
   }
 
-  dbdelete(dset: Reference, mode = 1, wait?: WaitOptions): Promise<Status> {
+  dbdelete(dset: Reference, mode = 1, wait?: WaitOptions): Promise<Result> {
     return this.#call("DBDELETE", dset, mode, { wait });
   }
 
@@ -240,26 +270,29 @@ export class Intrinsics extends Brackets {
     return this.#fill("DBINFO", qualifier, mode, { size: checkInteger("room", room, 0, 65535) });
   }
 
-  dbcontrol(qualifier: Reference, mode: number): Promise<Status> {
+  dbcontrol(qualifier: Reference, mode: number): Promise<Result> {
     return this.#call("DBCONTROL", qualifier, mode);
   }
 
   /** In the modes that wait, the promise stays pending until the lock is granted. */
-  dblock(qualifier: Reference, mode: number, wait?: WaitOptions): Promise<Status> {
+  dblock(qualifier: Reference, mode: number, wait?: WaitOptions): Promise<Result> {
     return this.#call("DBLOCK", qualifier, mode, { wait });
   }
 
-  dbunlock(dset: Reference = "", mode = 1): Promise<Status> {
+  dbunlock(dset: Reference = "", mode = 1): Promise<Result> {
     return this.#call("DBUNLOCK", dset, mode);
   }
 
-  dbclose(dset: Reference = "", mode = 1): Promise<Status> {
+  dbclose(dset: Reference = "", mode = 1): Promise<Result> {
     return this.#call("DBCLOSE", dset, mode);
   }
 
-  async dbmemo(text: Bytes = "", mode = 1, textlen = -bytesOf(text).length): Promise<Status> {
+  async dbmemo(text: Bytes = "", mode = 1, textlen = -bytesOf(text).length): Promise<Result> {
     return this.bracket("DBMEMO", bytesOf(text), mode, checkInteger("textlen", textlen));
   }
+
+  readonly dberror = dberror;
+  readonly dbexplain = dbexplain;
 
   /** A buffer with these values, for a list that names the same items in the same order. */
   pack(values: Values): Uint8Array {

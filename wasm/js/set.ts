@@ -1,7 +1,13 @@
-import type { Cursor, SetHandle } from "../generated/package/openturbo.js";
+import type { Cursor as CursorHandle, SetHandle } from "../generated/package/openturbo.js";
 import { checkInteger, checkText, guarded } from "./errors.js";
 import { type Origin, originOf, toJson, toRecord, type Value, type Values } from "./values.js";
 import type { Lane, WaitOptions } from "./waiting.js";
+
+/** A read of many entries, for `for await`. */
+export interface Cursor extends AsyncIterableIterator<Values> {
+  /** All the entries that are left. */
+  toArray(): Promise<Values[]>;
+}
 
 export interface ReadOptions {
   /** From the last entry to the first. */
@@ -62,16 +68,16 @@ export class DataSet {
   }
 
   /** Every entry, in record order. */
-  serial(options?: ReadOptions): AsyncGenerator<Values> {
+  serial(options?: ReadOptions): Cursor {
     return this.#read(() => this.#native.serial(), options);
   }
 
-  [Symbol.asyncIterator](): AsyncGenerator<Values> {
+  [Symbol.asyncIterator](): Cursor {
     return this.serial();
   }
 
   /** The detail entries whose search item has this value, in chain order. */
-  chain(item: string, value: Value, options?: ReadOptions): AsyncGenerator<Values> {
+  chain(item: string, value: Value, options?: ReadOptions): Cursor {
     return this.#read(
       () => this.#native.chain(checkText("an item's name", item), toJson(value)),
       options,
@@ -79,12 +85,12 @@ export class DataSet {
   }
 
   /** The entries whose key starts with some text, in key order. */
-  prefix(start: string | Uint8Array, options: OrderOptions = {}): AsyncGenerator<Values> {
+  prefix(start: string | Uint8Array, options: OrderOptions = {}): Cursor {
     return this.#read(() => this.#native.prefix(itemName(options.item), toJson(start)), options);
   }
 
   /** The entries whose key is from `low` to `high`, in key order. Null leaves an end open. */
-  range(low: Value | null, high: Value | null, options: RangeOptions = {}): AsyncGenerator<Values> {
+  range(low: Value | null, high: Value | null, options: RangeOptions = {}): Cursor {
     const [hasLow, hasHigh] = ENDS.get(options.inclusive ?? "both") ?? [];
     if (hasLow === undefined || hasHigh === undefined)
       throw new RangeError(`inclusive is one of ${[...ENDS.keys()].join(", ")}`);
@@ -96,11 +102,7 @@ export class DataSet {
   }
 
   /** The entries that meet a condition, in which each `?` stands for the next of `values`. */
-  where(
-    condition: string,
-    values: readonly Value[] = [],
-    options?: ReadOptions,
-  ): AsyncGenerator<Values> {
+  where(condition: string, values: readonly Value[] = [], options?: ReadOptions): Cursor {
     return this.#read(
       () => this.#native.matching(checkText("a condition", condition), toJson(...values)),
       options,
@@ -144,8 +146,18 @@ export class DataSet {
     return origin;
   }
 
-  async *#read(
-    start: () => Cursor,
+  #read(start: () => CursorHandle, options?: ReadOptions): Cursor {
+    const records = this.#records(start, options);
+    const toArray = async () => {
+      const all: Values[] = [];
+      for await (const record of records) all.push(record);
+      return all;
+    };
+    return Object.assign(records, { toArray });
+  }
+
+  async *#records(
+    start: () => CursorHandle,
     { backward = false }: ReadOptions = {},
   ): AsyncGenerator<Values> {
     const cursor = guarded(() => (backward ? start().backward() : start()));

@@ -8,17 +8,19 @@ export interface StatusJson {
 
 /** The status array of one call. */
 export class Status {
-  /** The ten halfwords, with the high half of a 32-bit field first; null for one left as it was. */
-  readonly elements: readonly (number | null)[];
+  /** The ten halfwords, with the high half of a 32-bit field first. */
+  readonly halfwords: readonly number[];
   /** DBERROR's message. */
   readonly message: string;
   /** What went wrong, where the condition alone does not say. */
   readonly cause: string | null;
+  readonly #elements: readonly (number | null)[];
   readonly #explanation: string;
 
   /** @internal */
   constructor({ elements, message, explanation, cause }: StatusJson) {
-    this.elements = elements;
+    this.#elements = elements;
+    this.halfwords = elements.map((element) => element ?? 0);
     this.message = message;
     this.cause = cause;
     this.#explanation = explanation;
@@ -26,7 +28,7 @@ export class Status {
 
   /** Element 1: 0 for success. */
   get condition(): number {
-    return this.elements[0] ?? 0;
+    return this.halfwords[0] ?? 0;
   }
 
   /** Whether the condition is 0. */
@@ -36,7 +38,7 @@ export class Status {
 
   /** Element 2: the halfwords moved; after DBOPEN, the user class. */
   get length(): number {
-    return this.elements[1] ?? 0;
+    return this.halfwords[1] ?? 0;
   }
 
   /** Elements 3 and 4: the record number. */
@@ -59,12 +61,17 @@ export class Status {
     return this.#word(8);
   }
 
+  /** An element, counted from 1; null if the call left it as it was. */
+  element(number: number): number | null {
+    return this.#elements[number - 1] ?? null;
+  }
+
   /** DBEXPLAIN's text. */
   explain(): string {
     return this.#explanation;
   }
 
   #word(index: number): number {
-    return ((this.elements[index] ?? 0) << 16) | ((this.elements[index + 1] ?? 0) & 0xffff);
+    return ((this.halfwords[index] ?? 0) << 16) | ((this.halfwords[index + 1] ?? 0) & 0xffff);
   }
 }

@@ -34,13 +34,16 @@ class Caller {
   async perform(request) {
     if (request.request === "create") return create(request.schema, request).then(() => ({}));
     if (request.request === "purge") return purge(request.name).then(() => ({}));
-    if (request.intrinsic === "DBERROR") return { text: dberror(this.last) };
-    if (request.intrinsic === "DBEXPLAIN") return { text: dbexplain(this.last) };
+    if (request.intrinsic === "DBERROR") return { text: (await dberror(this.last)).text };
+    if (request.intrinsic === "DBEXPLAIN") return { text: (await dbexplain(this.last)).text };
     this.calls += 1;
-    const answer = await this.call(request);
-    const { status = answer, buffer, base } = answer;
+    const { status, buffer, base } = await this.call(request);
     this.last = status;
-    return { status: status.elements, buffer: buffer && hex(buffer), base };
+    return {
+      status: status.halfwords.map((_, index) => status.element(index + 1)),
+      buffer: buffer && hex(buffer),
+      base,
+    };
   }
 
   async call({ intrinsic, open, mode, room, textlen, settings, ...given }) {
@@ -63,7 +66,7 @@ class Caller {
       for (let at = 6; at < base.length; at += 2) ids.push(base[`readInt16${this.suffix}`](at));
       const bases = new BaseList(ids, base[`readUInt32${this.suffix}`]());
       return {
-        status: await bases[method](text, mode, textlen),
+        ...(await bases[method](text, mode, textlen)),
         base: this.number(32, bases.transactionId | 0),
       };
     }

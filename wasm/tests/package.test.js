@@ -15,15 +15,11 @@ END.`;
 
 let created = 0;
 async function fleet(...modes) {
-  const name = await create(FLEET, { name: `F${++created}` });
+  const name = await create({ text: FLEET }, { name: `F${++created}` });
   return Promise.all(modes.map((mode) => open(name, { mode })));
 }
 
-async function all(records, item) {
-  const values = [];
-  for await (const record of records) values.push(record[item]);
-  return values;
-}
+const all = async (cursor, item) => (await cursor.toArray()).map((record) => record[item]);
 
 const isPending = async (promise) =>
   (await Promise.race([promise, otherWork("pending")])) === "pending";
@@ -57,7 +53,7 @@ test("records keep every digit, and a value that does not fit names its item", a
     kind: "BadValue",
     item: "KM",
   });
-  await assert.rejects(vans.put({ PLATE: "AB123" }), (error) => error.status.condition === 43);
+  await assert.rejects(vans.put({ PLATE: "AB123" }), { condition: 43 });
 
   await db.dbput("SERVICES", 1, "PLATE,COST;", "AB123 zzzz");
   const damaged = await services.at(2);
@@ -86,24 +82,24 @@ test("loops keep their own places, and a failed transaction is undone", async ()
     throw new Error("changed my mind");
   };
   await assert.rejects(db.transaction(doomed), /changed my mind/);
-  assert.deepEqual(await all(services, "KM"), [11, 31]);
+  assert.deepEqual(await all(services.serial(), "KM"), [11, 31]);
   assert.equal(await services.count("PLATE", "A1"), 2);
 });
 
 test("the intrinsics take values, and give status words and bytes", async () => {
   const db = await open(await createSample(), { password: "Browse", mode: 5, byteOrder: "little" });
-  const { status, buffer } = await db.dbget("CUSTOMERS", 7, "CUSTOMER-NO,COUNTRY;", 1001);
+  const { status, buffer } = await db.dbget("CUSTOMERS", 7, ["CUSTOMER-NO", "COUNTRY"], 1001);
   assert.deepEqual([status.record, [...buffer]], [1001 % 211, [0xe9, 3, 0, 0, 71, 66]]);
   const values = { "CUSTOMER-NO": 1001, COUNTRY: "GB" };
   assert.deepEqual([db.unpack(Object.keys(values), buffer), db.pack(values)], [values, buffer]);
   assert.equal((await db.dbget(1, 4, ";", 1001 % 211)).status.ok, true);
   assert.equal((await db.dbget("CUSTOMERS", 78, ";", "CITY = 'Malmö'")).status.ok, true);
-  const { count } = await db.dbfind("ORDER-LINES", 1, "CUSTOMER-NO", 1001);
+  const { count } = (await db.dbfind("ORDER-LINES", 1, "CUSTOMER-NO", 1001)).status;
   assert.equal(
     (await all(db.set("ORDER-LINES").chain("CUSTOMER-NO", 1001), "QUANTITY")).length,
     count,
   );
-  assert.equal((await db.dbfind("NOSUCH", 1, "NOSUCH", 1)).condition, -21);
+  assert.equal((await db.dbfind("NOSUCH", 1, "NOSUCH", 1)).status.condition, -21);
   await db.close();
   assert.deepEqual([db.closed, (await db.dbget("CUSTOMERS", 2)).status.condition], [true, -11]);
 });
@@ -112,18 +108,18 @@ test("a DBLOCK waits without blocking, is granted later, and can be given up", a
   const [one, other] = await fleet(1, 1);
   await one.dblock("VANS", 3);
   await other.dblock("SERVICES", 3);
-  assert.equal((await other.dblock("VANS", 3, { timeout: 1 })).condition, -7006);
+  assert.equal((await other.dblock("VANS", 3, { timeout: 1 })).status.condition, -7006);
   const control = new AbortController();
   const abandoned = other.dblock("VANS", 3, { signal: control.signal });
   assert.equal(await isPending(abandoned), true);
   control.abort();
-  assert.equal((await abandoned).condition, -7007);
+  assert.equal((await abandoned).status.condition, -7007);
 
   const waiting = other.dblock("VANS", 3);
   assert.equal(await isPending(waiting), true);
-  assert.equal((await one.dblock("SERVICES", 3)).condition, 26);
+  assert.equal((await one.dblock("SERVICES", 3)).status.condition, 26);
   await one.dbunlock();
-  assert.equal((await waiting).condition, 0);
+  assert.equal((await waiting).status.condition, 0);
 });
 
 test("everyday locks queue, nest and report a deadlock", async () => {
@@ -138,7 +134,7 @@ test("everyday locks queue, nest and report a deadlock", async () => {
       await assert.rejects(other.lock(nothing, { on: ["VANS", "SERVICES"], timeout: 1 }), {
         kind: "TimedOut",
       });
-      assert.equal((await other.dbunlock()).length, 0);
+      assert.equal((await other.dbunlock()).status.length, 0);
       waiting = other.lock(() => other.lock(() => "granted", entries), { on: ["VANS"] });
       assert.equal(await isPending(waiting), true);
       await assert.rejects(one.lock(nothing, { on: ["VANS"] }), { kind: "Deadlock" });
@@ -146,7 +142,7 @@ test("everyday locks queue, nest and report a deadlock", async () => {
     { on: ["SERVICES"] },
   );
   assert.equal(await waiting, "granted");
-  assert.equal((await one.dblock("", 2)).condition, 0);
+  assert.equal((await one.dblock("", 2)).status.condition, 0);
 });
 
 test("a write waits for another open's transaction", async () => {
@@ -162,7 +158,7 @@ test("a write waits for another open's transaction", async () => {
     waiting = other.dbput("SERVICES", 1, "PLATE;", "A1    ");
     assert.equal(await isPending(waiting), true);
   });
-  assert.deepEqual([(await waiting).condition, await one.set("SERVICES").count()], [0, 1]);
+  assert.deepEqual([(await waiting).status.condition, await one.set("SERVICES").count()], [0, 1]);
 });
 
 test("bad input is an error that names its cause, and the module goes on working", async () => {

@@ -203,16 +203,25 @@ onPage("a bad link or script gives a message, and the page goes on working", {},
   assert.equal((await shownResult(page)).condition, "11");
 });
 
-onPage("an engine that hangs is replaced, and the user's texts are kept", link(SHOP, "DBLOCK 1"), async (page) => {
-  await page.clock.install();
-  await page.workers()[0].evaluate(() => void setTimeout(() => { for (;;); }));
-  await page.getByRole("button", { name: "Run" }).click();
-  await page.clock.fastForward(31_000);
-  await idle(page);
-  assert.match((await texts(page, ".notice.fault"))[0], /took too long.*started again/);
-  await press(page, "Run");
-  assert.match(await lastLine(page), /^A DBLOCK 1 0/);
-});
+onPage(
+  "an engine that hangs is replaced, and the user's texts are kept",
+  link(SHOP, "DBLOCK 1"),
+  async (page) => {
+    await page.clock.install();
+    await page.workers()[0].evaluate(
+      () =>
+        void setTimeout(() => {
+          for (;;);
+        }),
+    );
+    await page.getByRole("button", { name: "Run" }).click();
+    await page.clock.fastForward(31_000);
+    await idle(page);
+    assert.match((await texts(page, ".notice.fault"))[0], /took too long.*started again/);
+    await press(page, "Run");
+    assert.match(await lastLine(page), /^A DBLOCK 1 0/);
+  },
+);
 
 const THOUSANDS =
   'DBLOCK 1\nDBPUT PARTS PART=1\nrepeat $i 1..5000\nDBPUT MOVES @; 1 "move $i"\nend';

@@ -53,7 +53,8 @@ function CallSql({ dialect }: { dialect: string }): VNode {
       {statements.length > 0 && (
         <p class="faint">
           The library's own mapping code wrote these statements; the page keeps its data in memory
-          and runs none of them. On a server, serial and chained reads also fetch ahead, so one query serves many calls; and a write adds locks and counts, and is sent in batches.
+          and runs none of them. On a server, serial and chained reads also fetch ahead, so one
+          query serves many calls; and a write adds locks and counts, and is sent in batches.
         </p>
       )}
     </>
