@@ -133,7 +133,8 @@ pub(super) fn is_repeatable(status: &Status) -> bool {
 
 impl Database {
     pub(super) fn twin(&self) -> Option<&Twin> {
-        self.0.twin.as_deref()
+        // Only `openturbo.toml` can name one, so the WebAssembly package needs none of this code.
+        if cfg!(feature = "host") { self.0.twin.as_deref() } else { None }
     }
 
     /// The name of a call, for the log.

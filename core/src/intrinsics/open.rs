@@ -112,6 +112,9 @@ impl Home {
         first: &Open,
         location: &Location,
     ) -> Option<Box<Twin>> {
+        if !cfg!(feature = "host") {
+            return None;
+        }
         let second = location.second().filter(|_| !first.settings.uses_first_store_alone())?;
         let (url, log) = (second.url.clone(), Log::new(self, location.name.as_str()));
         let options = options.clone().settings(twin_settings(&first.settings));

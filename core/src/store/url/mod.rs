@@ -13,6 +13,9 @@ use super::sql::{self, Dialect, oracle, postgres};
 use super::{Store, StoreError, StoreErrorKind, StoreResult, memory};
 use crate::schema::Catalog;
 
+/// A browser can reach no server. Saying so keeps their code out of the WebAssembly package.
+const HAS_HOST: bool = cfg!(feature = "host");
+
 /// Where a database is kept.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum StoreUrl {
@@ -65,6 +68,7 @@ impl StoreUrl {
             "memory" => Ok(Self::Memory(rest.into())),
             "sqlite" if rest.is_empty() => Err(bad("the store URL has no path".into())),
             "sqlite" => Ok(Self::Sqlite(folder.join(rest.strip_prefix("//").unwrap_or(rest)))),
+            "oracle" | "postgres" | "postgresql" if !HAS_HOST => Err(Self::not_built(scheme)),
             "oracle" => {
                 ServerUrl::parse(Dialect::Oracle, oracle::OPTIONS, rest, folder).map(Self::Server)
             }
@@ -85,6 +89,7 @@ impl StoreUrl {
     ) -> StoreResult<()> {
         match self {
             Self::Memory(label) => memory::create(label, name, catalog, notes),
+            Self::Server(_) if !HAS_HOST => Err(Self::not_built("server")),
             Self::Server(url) => sql::server::create(Self::engine(url)?, url, name, catalog, notes),
             #[cfg(feature = "sqlite")]
             Self::Sqlite(path) => super::sql::sqlite::create(path, name, catalog, notes),
@@ -97,6 +102,7 @@ impl StoreUrl {
     pub fn open(&self, name: &str, connect: Connect) -> StoreResult<Box<dyn Store>> {
         match self {
             Self::Memory(label) => memory::open(label, name),
+            Self::Server(_) if !HAS_HOST => Err(Self::not_built("server")),
             Self::Server(url) => sql::server::open(Self::engine(url)?, url, name, connect),
             #[cfg(feature = "sqlite")]
             Self::Sqlite(path) => super::sql::sqlite::open(path, name, connect),
