@@ -42,6 +42,7 @@ onPage("it opens on the sample, and shows a call's status, buffer and SQL", {}, 
 
   await openTab(page, "SQL");
   assert.match((await texts(page, ".statements"))[0], /^SELECT .* FROM \S*CUSTOMERS.* 1 = 1001$/);
+  assert.deepEqual(await texts(page, '[aria-label=Dialect] [aria-pressed="true"]'), ["Oracle"]);
   await press(page, "The tables");
   await page.getByText(/CREATE TABLE \S*ORDER_LINES/).waitFor();
 

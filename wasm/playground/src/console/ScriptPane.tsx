@@ -22,7 +22,7 @@ export function ScriptPane(): VNode {
         language={SCRIPT}
         text={scriptText.value}
         faults={faults.value}
-        markedLine={place?.isPaused ? place.line : 0}
+        markedLine={place?.isPaused || place?.stop ? place.line : 0}
         onEdit={editScript}
         onRun={startScript}
       />

@@ -2,7 +2,7 @@ import { signal } from "@preact/signals";
 import type { VNode } from "preact";
 import { useEffect, useState } from "preact/hooks";
 import { ask } from "../engine/client.ts";
-import type { Scene } from "../engine/types.ts";
+import type { Scene, Statement } from "../engine/types.ts";
 import { perform } from "../state/actions.ts";
 import { about, actor, liveSchema, selected } from "../state/store.ts";
 import { CallText, Switch } from "../ui/parts.tsx";
@@ -18,10 +18,34 @@ const DIALECT_NAMES = new Map([
 const chosenDialect = signal("");
 const subject = signal("call");
 
+function Statements({ statements }: { statements: Statement[] }): VNode {
+  return (
+    <ol class="statements">
+      {statements.map(({ text, binds }, index) => (
+        <li key={index}>
+          <Sql text={inLines(text)} />
+          {binds.length > 0 && (
+            <ol class="binds" aria-label="Bound values">
+              {binds.map((value, place) => (
+                <li key={place}>
+                  <span class="tok-number">{place + 1}</span> = {value}
+                </li>
+              ))}
+            </ol>
+          )}
+        </li>
+      ))}
+    </ol>
+  );
+}
+
 function CallSql({ dialect }: { dialect: string }): VNode {
   const outcome = selected.value;
   if (!outcome) return <p class="empty">Make a call to see its SQL.</p>;
-  const statements = outcome.sql.filter((statement) => statement.dialect === dialect);
+  const all = outcome.sql.filter((statement) => statement.dialect === dialect);
+  // A write's few changes would be lost among the queries that plan it.
+  const changes = all.filter(({ text }) => !/^SELECT\b/.test(text));
+  const queries = changes.length > 0 ? all.filter((one) => !changes.includes(one)) : [];
   const none =
     outcome.intrinsic === "DBOPEN"
       ? "logs on, and reads the catalog."
@@ -29,28 +53,18 @@ function CallSql({ dialect }: { dialect: string }): VNode {
   return (
     <>
       <p>
-        <CallText source={outcome.source} />{" "}
-        {statements.length > 0
-          ? `becomes ${count(statements.length, "statement", "statements")}.`
-          : none}
+        <CallText source={outcome.source} /> {all.length > 0 ? "becomes:" : none}
       </p>
-      <ol class="statements">
-        {statements.map(({ text, binds }, index) => (
-          <li key={index}>
-            <Sql text={inLines(text)} />
-            {binds.length > 0 && (
-              <ol class="binds" aria-label="Bound values">
-                {binds.map((value, place) => (
-                  <li key={place}>
-                    <span class="tok-number">{place + 1}</span> = {value}
-                  </li>
-                ))}
-              </ol>
-            )}
-          </li>
-        ))}
-      </ol>
-      {statements.length > 0 && (
+      {queries.length > 0 && (
+        <details>
+          <summary>
+            {count(queries.length, "query", "queries")} to check the change and find its place
+          </summary>
+          <Statements statements={queries} />
+        </details>
+      )}
+      <Statements statements={changes.length > 0 ? changes : all} />
+      {all.length > 0 && (
         <p class="faint">
           The library's own mapping code wrote these statements; the page keeps its data in memory
           and runs none of them. On a server, serial and chained reads also fetch ahead, so one
