@@ -142,6 +142,17 @@ def install(log: Path) -> None:
 
         return self._committing(attempt)
 
+    read_facts = backend._read_schema_facts
+
+    def read_facts_again(self: Any) -> Any:
+        """Its look at the whole dictionary fails if another session drops a table meanwhile."""
+        while True:
+            try:
+                return read_facts(self)
+            except psycopg.errors.InternalError_:
+                continue
+
+    backend._read_schema_facts = read_facts_again
     backend.execute = execute_with_gaps_filled
     leave_unfetched_cursors_open()
     mirror._SQLSTATE_TO_ORA["40P01"] = DEADLOCK

@@ -29,6 +29,19 @@ LANGUAGE sql IMMUTABLE STRICT RETURN CASE WHEN $2 ~ '^X+$'
 -- Oracle takes digits where it wants a number.
 CREATE CAST (text AS numeric) WITH INOUT AS ASSIGNMENT;
 
+DO $$
+DECLARE
+  sign text;
+BEGIN
+  FOREACH sign IN ARRAY '{=,<,<=,>,>=}'::text[] LOOP
+    EXECUTE format('CREATE FUNCTION oracle.%I(numeric, text) RETURNS boolean
+      LANGUAGE sql IMMUTABLE RETURN $1 %1$s $2::numeric', sign);
+    EXECUTE format('CREATE OPERATOR oracle.%s
+      (LEFTARG = numeric, RIGHTARG = text, FUNCTION = oracle.%1$I)', sign);
+  END LOOP;
+END $$;
+
 CREATE VIEW oracle.waits AS
-SELECT pid AS sid, (pg_blocking_pids(pid))[1] AS blocking_session FROM pg_stat_activity
-WHERE cardinality(pg_blocking_pids(pid)) > 0;
+SELECT pid AS sid, (pg_blocking_pids(pid))[1] AS blocking_session,
+  extract(epoch FROM clock_timestamp() - waitstart) AS seconds
+FROM pg_locks WHERE NOT granted;

@@ -19,10 +19,15 @@ pub fn sqlite() -> Site {
     Site { label: "sqlite", home: Home::at(folder.path()), _place: Box::new(folder) }
 }
 
-/// The embedded stores, or with `OPENTURBO_TEST_ON=postgres` that server in their place.
+/// The embedded stores, or with `OPENTURBO_TEST_ON=postgres` or `oracle` that server in their place.
 pub fn every_store() -> Vec<Site> {
+    #[cfg(feature = "oracle")]
+    if is_on("oracle") {
+        let (home, turn) = crate::oracle::whole_schema();
+        return vec![Site { label: "oracle", home, _place: Box::new(turn) }];
+    }
     #[cfg(feature = "postgres")]
-    if is_on_server() {
+    if is_on("postgres") {
         let area = crate::postgres::Area::new();
         let home = Home::in_memory().with_store(&area.url);
         return vec![Site { label: "postgres", home, _place: Box::new(area) }];
@@ -31,7 +36,11 @@ pub fn every_store() -> Vec<Site> {
 }
 
 pub fn is_on_server() -> bool {
-    std::env::var("OPENTURBO_TEST_ON").is_ok_and(|store| store == "postgres")
+    is_on("postgres") || is_on("oracle")
+}
+
+fn is_on(server: &str) -> bool {
+    std::env::var("OPENTURBO_TEST_ON").is_ok_and(|store| store == server)
 }
 
 impl Site {

@@ -49,7 +49,10 @@ pub(super) fn show<'a>(column: &Column, bytes: &'a [u8]) -> (Cell<'a>, Form) {
         Kind::Bytes => (Cell::Bytes(bytes.into()), Form::Canonical),
         Kind::Text => show_text(column.format.charset, bytes),
         Kind::Integer | Kind::Long(_) | Kind::Real => {
-            let cell = show_number(column, bytes);
+            let cell = match show_number(column, bytes) {
+                Cell::Integer(number) if column.is_spelt => Cell::text(number.to_string()),
+                cell => cell,
+            };
             let form = number_form(column, &cell, bytes);
             (cell, form)
         }

@@ -91,6 +91,8 @@ pub(super) struct Column {
     /// Whether it is all or part of a key item, search item or sort item.
     pub critical: bool,
     pub form: FormPlace,
+    /// Whether it holds numbers as text, for want of a type with enough digits.
+    pub is_spelt: bool,
     /// Its bytes in the entry or, if it shares a byte with a neighbour, those of its item.
     range: Range<usize>,
     /// The item's format, if it shares a byte with a neighbour.
@@ -325,6 +327,7 @@ fn columns(catalog: &Catalog, set: &Set, spelling: &dyn Spelling) -> Vec<Column>
                 sub_item,
                 critical: set.is_critical(index),
                 form: form.clone(),
+                is_spelt: matches!(kind, Kind::Long(digits) if digits > spelling.most_digits()),
                 range: if straddles { field.range() } else { start..start + format.size() },
                 within: straddles.then_some(field.format),
             }

@@ -30,6 +30,11 @@ pub(crate) trait Spelling: Send {
     /// is the library's and not plain SQL. It takes the set number and the record number.
     fn claim(&self) -> Option<String>;
 
+    /// The most digits that a column of numbers holds. Longer numbers are kept as text.
+    fn most_digits(&self) -> usize {
+        usize::MAX
+    }
+
     /// Whether writers work side by side. Two of them can then give labels in one gap of a sorted
     /// chain, so such a chain is in order of its sort item first, and only then of its labels.
     fn is_server(&self) -> bool {

@@ -16,7 +16,7 @@ fn objects(sql: &Client) -> String {
 #[test]
 #[ignore = "needs a server"]
 fn databases_share_a_schema_and_a_purge_takes_only_its_own() {
-    let (mut turn, shop) = (Turn::take(), schema(SHOP));
+    let (turn, shop) = (Turn::take(), schema(SHOP));
     turn.create(&shop, CreateOptions::default());
     let before = objects(&turn.sql);
     home(&url()).create(&shop, &CreateOptions::default().name("MALL")).unwrap();
@@ -38,7 +38,7 @@ fn databases_share_a_schema_and_a_purge_takes_only_its_own() {
 #[test]
 #[ignore = "needs a server"]
 fn a_creation_that_fails_half_way_leaves_nothing_behind() {
-    let mut turn = Turn::take();
+    let turn = Turn::take();
     // The name that the last index of the last table is going to need.
     turn.sql.run("CREATE TABLE OBSTACLE (N NUMBER)");
     turn.sql.run("CREATE INDEX OPENTURBO_SHOP_3_RANKS_02 ON OBSTACLE (N)");
@@ -55,7 +55,7 @@ fn a_creation_that_fails_half_way_leaves_nothing_behind() {
 #[test]
 #[ignore = "needs a server"]
 fn what_a_killed_creation_left_is_cleared_away_by_a_later_one() {
-    let (mut turn, shop) = (Turn::take(), schema(SHOP));
+    let (turn, shop) = (Turn::take(), schema(SHOP));
     home(&url()).create(&shop, &CreateOptions::default()).unwrap();
     turn.sql.run("DROP TABLE SALES");
     turn.sql.run("UPDATE OPENTURBO_DATABASES SET FORMAT = 0 WHERE NAME = 'SHOP'");
@@ -71,8 +71,7 @@ fn what_a_killed_creation_left_is_cleared_away_by_a_later_one() {
 #[test]
 #[ignore = "needs a server"]
 fn the_printed_script_makes_a_database_that_opens() {
-    let (mut turn, shop) = (Turn::take(), schema(SHOP));
-    turn.names.push("SHOP".into());
+    let (turn, shop) = (Turn::take(), schema(SHOP));
     // As SQL*Plus reads it: PL/SQL ends at a slash, and anything else at a semicolon.
     let (mut statement, mut must_succeed) = (String::new(), true);
     for line in ddl(shop.catalog(), Dialect::Oracle).lines() {

@@ -79,10 +79,10 @@ impl Client {
 }
 
 /// The schema, which one test has at a time, so that its tables get their plain names. The
-/// databases named here are purged at the end.
-struct Turn {
+/// databases that the test has made are purged at the end.
+pub struct Turn {
     sql: Client,
-    names: Vec<String>,
+    older: Vec<String>,
     _turn: MutexGuard<'static, ()>,
 }
 
@@ -90,24 +90,35 @@ impl Turn {
     fn take() -> Self {
         static TURN: Mutex<()> = Mutex::new(());
         let turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
-        Self { sql: Client::new(), names: Vec::new(), _turn: turn }
+        let mut turn = Self { sql: Client::new(), older: Vec::new(), _turn: turn };
+        turn.older = turn.databases();
+        turn
     }
 
-    fn create(&mut self, schema: &Schema, options: CreateOptions) -> String {
-        let name = home(&url()).create(schema, &options).unwrap().name;
-        self.names.push(name.clone());
-        name
+    fn databases(&self) -> Vec<String> {
+        let rows = self.sql.0.query("SELECT NAME FROM OPENTURBO_DATABASES", &[]);
+        let names = rows.into_iter().flatten().map(|row| row.unwrap().get(0).unwrap()).collect();
+        self.sql.0.rollback().unwrap();
+        names
+    }
+
+    fn create(&self, schema: &Schema, options: CreateOptions) -> String {
+        home(&url()).create(schema, &options).unwrap().name
     }
 }
 
 impl Drop for Turn {
     fn drop(&mut self) {
-        let _ = self.sql.0.rollback();
-        for name in &self.names {
+        for name in self.databases().iter().filter(|name| !self.older.contains(name)) {
             let purged = home(&url()).purge(name);
             assert!(purged.is_ok() || std::thread::panicking(), "{purged:?}");
         }
     }
+}
+
+/// For the tests that run on every store.
+pub fn whole_schema() -> (Home, Turn) {
+    (home(&url()), Turn::take())
 }
 
 fn open(url: &str, name: &str, mode: i16, choices: &[(&str, &str)]) -> Program {
@@ -123,7 +134,7 @@ struct Base {
 
 impl Base {
     fn new(text: &str, choices: &[(&str, &str)]) -> Self {
-        let mut turn = Turn::take();
+        let turn = Turn::take();
         let options = CreateOptions::default().settings(settings(choices)).flag("ciupdate", "on");
         let name = turn.create(&schema(text), options);
         Self { program: open(&url(), &name, 3, &[("read_ahead_ms", "0")]), turn }

@@ -10,7 +10,7 @@ use crate::relay::Relay;
 #[test]
 #[ignore = "needs a server"]
 fn calls_keep_within_their_round_trips() {
-    let mut turn = Turn::take();
+    let turn = Turn::take();
     turn.create(&schema(&SHOP.replace("6(2), 2, 2", "2000")), CreateOptions::default());
     turn.sql.run("INSERT INTO CUSTOMERS (CUST) SELECT LEVEL FROM DUAL CONNECT BY LEVEL <= 2");
     turn.sql.run(

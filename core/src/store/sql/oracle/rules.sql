@@ -210,6 +210,15 @@ BEGIN
   RETURN CASE WHEN LENGTH(ot$rest) > 0 THEN ot$rest ELSE ' ' END;
 END;
 
+-- An order column with some of its digits, in hex, replaced.
+FUNCTION SPLICE(ot$order RAW, ot$digits PLS_INTEGER, ot$start PLS_INTEGER, ot$pieces VARCHAR2)
+RETURN RAW IS
+  ot$hex VARCHAR2(4000) := RPAD(COALESCE(RAWTOHEX(ot$order), '00'), ot$digits, '0');
+BEGIN
+  RETURN HEXTORAW(SUBSTR(ot$hex, 1, ot$start - 1) || ot$pieces
+    || SUBSTR(ot$hex, ot$start + LENGTH(ot$pieces)));
+END;
+
 -- The _PIECE functions give a value's part of an order column, in hex. That of text is the
 -- item's own bytes, or NULL if there are none for it.
 FUNCTION TEXT_PIECE(ot$value VARCHAR2, ot$size NUMBER, ot$charset VARCHAR2) RETURN VARCHAR2 IS

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
+use super::types::MOST_DIGITS;
 use crate::schema::{Catalog, SetNumber};
 use crate::store::sql::plain::quoted;
 use crate::store::sql::server::{Layout, ServerSpelling, chain_count};
@@ -87,6 +88,10 @@ impl Spelling for Oracle {
     fn claim(&self) -> Option<String> {
         let claim = self.claim_of("TO_CHAR(:1)", "TO_CHAR(:2)");
         Some(format!("BEGIN DBMS_APPLICATION_INFO.SET_CLIENT_INFO({claim}); END;"))
+    }
+
+    fn most_digits(&self) -> usize {
+        MOST_DIGITS
     }
 
     fn is_server(&self) -> bool {

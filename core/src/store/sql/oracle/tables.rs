@@ -93,7 +93,7 @@ fn data_column(column: &Column) -> String {
     let (blank, may_be_null) = match column.kind {
         Kind::Bytes => (String::new(), false),
         Kind::Text => (format!(" DEFAULT {NO_TEXT}"), false),
-        _ if types::is_spelt(column) => (" DEFAULT '0'".into(), may_be_null),
+        _ if column.is_spelt => (" DEFAULT '0'".into(), may_be_null),
         _ => (" DEFAULT 0".into(), may_be_null),
     };
     let not_null = if may_be_null { "" } else { " NOT NULL" };

@@ -22,11 +22,6 @@ pub(super) const COUNT: &str = "NUMBER(10)";
 pub(super) const LABEL: &str = "NUMBER(19)";
 pub(super) const TAIL: &str = "RAW(32)";
 
-/// Whether the column holds a number as its digits, for want of a type that is long enough.
-pub(super) fn is_spelt(column: &Column) -> bool {
-    matches!(column.kind, Kind::Long(digits) if digits > MOST_DIGITS)
-}
-
 pub(super) fn is_lob(column: &Column) -> bool {
     column.kind == Kind::Bytes && column.format.size() > LONGEST_RAW
 }
@@ -41,7 +36,7 @@ pub(super) fn of_data(column: &Column) -> String {
             format!("NUMBER({})", most.ilog10() + 1)
         }
         Kind::Integer => format!("NUMBER({})", digits(&column.format).max(1)),
-        Kind::Long(digits) if is_spelt(column) => format!("VARCHAR2({} BYTE)", digits + 1),
+        Kind::Long(digits) if column.is_spelt => format!("VARCHAR2({} BYTE)", digits + 1),
         Kind::Long(digits) => format!("NUMBER({digits})"),
         Kind::Real => "BINARY_DOUBLE".into(),
         Kind::Text => format!("VARCHAR2({size} CHAR)"),

@@ -1,10 +1,10 @@
 //! Putting plain SQL's rows in their chains. A task is the number of a path on which a row still
 //! lacks its label.
 
-use super::{Event, Writer, any_differs, refuse, when};
+use super::{Event, Part, Writer, any_differs, refuse, when};
 use crate::schema::SetKind;
 use crate::store::sql::codec::CANONICAL;
-use crate::store::sql::mapping::{Path, RECORD, Sort, TURN, VERSION};
+use crate::store::sql::mapping::{Order, RECORD, TURN, VERSION};
 use crate::store::sql::oracle::types::NO_BYTES;
 use crate::store::sql::plain::{FROM_DETAIL, SORTED_STEP};
 use crate::store::sql::server::ServerSpelling;
@@ -15,41 +15,51 @@ use crate::store::sql::spelling::Spelling;
 const EMPTIED: usize = 0;
 
 impl Writer<'_> {
-    pub(super) fn detail_row(&self, event: Event) -> Vec<String> {
+    pub(super) fn detail_row(&self, event: Event, part: &Part) -> Vec<String> {
         let (table, set) = (self.table, self.table.set.number);
-        let paths = || table.paths.iter().enumerate();
         let mut body = Vec::new();
         match event {
             Event::Insert => {
-                body.extend([self.take_slot(), self.take_record()]);
-                body.extend(paths().flat_map(|(at, _)| self.join(at)));
-                body.extend(paths().flat_map(|(at, path)| self.unplace(event, at, path)));
-            }
-            Event::Update => {
-                for (at, _) in paths() {
-                    let leave = [self.take_slot(), self.count(at, ":OLD", -1)];
-                    body.push(when(
-                        &any_differs([table.search(at)]),
-                        &[&leave[..], &self.join(at)].concat(),
-                    ));
+                body.extend((part.is_first || !part.paths.is_empty()).then(|| self.take_slot()));
+                if part.is_first {
+                    body.push(self.take_record());
+                    body.extend((0..table.paths.len()).flat_map(|at| self.unplace(at)));
                 }
-                for (at, path) in paths() {
-                    let sort = path
-                        .sort
-                        .iter()
-                        .flat_map(|sort| &table.columns[sort.order.columns.clone()]);
-                    let has_moved = any_differs([table.search(at)].into_iter().chain(sort));
-                    body.push(when(&has_moved, &self.unplace(event, at, path)));
-                }
+                body.extend(part.paths.iter().flat_map(|&at| self.join(at)));
             }
+            Event::Update => body.extend(part.paths.iter().map(|&at| {
+                let leave = vec![self.take_slot(), self.count(at, ":OLD", -1)];
+                when(&any_differs([table.search(at)]), &[leave, self.join(at), self.unplace(at)].concat())
+            })),
             Event::Delete => {
                 body.extend([self.take_slot(), self.uncount()]);
-                body.extend(paths().map(|(at, _)| self.count(at, ":OLD", -1)));
+                body.extend((0..table.paths.len()).map(|at| self.count(at, ":OLD", -1)));
                 body.push(format!("{}.VACATE({set}, :OLD.{RECORD}, 0);", self.rules));
                 body.push(self.put_off("0", EMPTIED));
+                return body;
             }
         }
+        body.extend((0..table.set.fields.len()).flat_map(|field| self.sorted_by(event, field, part)));
         body
+    }
+
+    /// What follows from new values in a part's columns of a field, if that is a sort item.
+    fn sorted_by(&self, event: Event, field: usize, part: &Part) -> Vec<String> {
+        let table = self.table;
+        let orders = table.paths.iter().enumerate().filter_map(|(at, path)| Some((at, &path.sort.as_ref()?.order)));
+        let (paths, orders): (Vec<usize>, Vec<&Order>) = orders.filter(|(_, order)| order.field == field).unzip();
+        let own = part.columns.iter().copied().filter(|&at| table.columns[at].field == field);
+        let own: Vec<usize> = own.collect();
+        let mut body = match orders.first() {
+            Some(order) if !own.is_empty() && !order.added => Vec::new(),
+            Some(_) if !own.is_empty() => self.order_keys(event, &orders, &own),
+            _ => return Vec::new(),
+        };
+        if event == Event::Insert {
+            return body;
+        }
+        body.extend(paths.into_iter().flat_map(|at| self.unplace(at)));
+        vec![when(&any_differs(own.iter().map(|&at| &table.columns[at])), &body)]
     }
 
     /// Adds `by` to the count of the chain of `row`, which is `:NEW` or `:OLD`.
@@ -103,43 +113,12 @@ impl Writer<'_> {
     }
 
     /// Takes away the row's label on a path, to be given anew when the statement has ended.
-    fn unplace(&self, event: Event, at: usize, path: &Path) -> Vec<String> {
+    fn unplace(&self, at: usize) -> Vec<String> {
+        let path = &self.table.paths[at];
         let mut body = vec![format!(":NEW.{} := 0;", path.label)];
-        if let Some(sort) = &path.sort {
-            body.push(format!(":NEW.{} := {NO_BYTES};", sort.tail));
-            if sort.order.added {
-                let key = self.sort_key(event, sort);
-                let has_changed = any_differs(&self.table.columns[sort.order.columns.clone()]);
-                body.extend(if event == Event::Insert {
-                    key
-                } else {
-                    vec![when(&has_changed, &key)]
-                });
-            }
-        }
+        body.extend(path.sort.as_ref().map(|sort| format!(":NEW.{} := {NO_BYTES};", sort.tail)));
         body.push(self.put_off(&format!(":NEW.{RECORD}"), at + 1));
         body
-    }
-
-    /// A sort item that is a search item too takes the bytes of its master's key.
-    fn sort_key(&self, event: Event, sort: &Sort) -> Vec<String> {
-        let path = self.table.paths.iter().find(|path| path.search == sort.order.columns.start);
-        let master = path.and_then(|path| self.mapping.table(path.master).master.as_ref());
-        let Some((path, master)) = path.zip(master) else {
-            return self.order_key(event, &sort.order);
-        };
-        let ((table, key), search) =
-            (self.mapping.master_of(path), &self.table.columns[path.search]);
-        let forms = key.own_form().zip(search.own_form());
-        vec![format!(
-            "SELECT {} INTO :NEW.{} FROM {} WHERE {} = :NEW.{}{};",
-            master.order.sql,
-            sort.order.sql,
-            table.sql,
-            key.sql,
-            search.sql,
-            forms.map(|(its, ours)| format!(" AND {its} = :NEW.{ours}")).unwrap_or_default(),
-        )]
     }
 
     /// A row goes last in its chain or, on a sorted path, last among those with its sort value.

@@ -50,7 +50,7 @@ impl Writer<'_> {
             body.push(self.put_off(&format!(":NEW.{RECORD}"), COMPARE));
         }
         if master.order.added {
-            body.extend(self.order_key(Event::Insert, &master.order));
+            body.extend(self.order_keys(Event::Insert, &[&master.order], &[master.key]));
         }
         body
     }

@@ -18,8 +18,34 @@ use crate::store::sql::mapping::{Column, Mapping, RECORD, Table, VERSION};
 use crate::store::sql::plain::{added_columns, quoted};
 use crate::store::sql::spelling::Spelling;
 
-/// Keeps a trigger within the 32 KB that Oracle documents.
-const COLUMNS_A_TRIGGER: usize = 60;
+// These keep a trigger within the 32 KB that Oracle allows.
+const COLUMNS_A_PART: usize = 24;
+const PATHS_A_PART: usize = 4;
+
+/// The share of a row that one trigger sees to. Triggers fire in no promised order, so none reads
+/// what another part has written.
+struct Part {
+    is_first: bool,
+    paths: Vec<usize>,
+    /// Indexes, with those of its paths' search items and, in the first part, of a master's key.
+    columns: Vec<usize>,
+}
+
+fn parts(table: &Table) -> Vec<Part> {
+    let keys = table.master.iter().map(|master| master.key);
+    let keys: Vec<usize> = keys.chain(table.paths.iter().map(|path| path.search)).collect();
+    let others: Vec<usize> = (0..table.columns.len()).filter(|at| !keys.contains(at)).collect();
+    let count = others.len().div_ceil(COLUMNS_A_PART).max(keys.len().div_ceil(PATHS_A_PART));
+    let part = |at: usize| {
+        let own_keys = keys.chunks(PATHS_A_PART).nth(at).unwrap_or_default();
+        Part {
+            is_first: at == 0,
+            paths: (0..table.paths.len()).skip(at * PATHS_A_PART).take(PATHS_A_PART).collect(),
+            columns: [own_keys, others.chunks(COLUMNS_A_PART).nth(at).unwrap_or_default()].concat(),
+        }
+    };
+    (0..count).map(part).collect()
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Event {
@@ -40,26 +66,19 @@ struct Writer<'a> {
 /// Every trigger on a table.
 pub(super) fn of(oracle: &Oracle, mapping: &Mapping, table: &Table) -> Vec<String> {
     let writer = Writer { oracle, mapping, table, rules: oracle.table(RULES) };
-    // Triggers fire in no promised order, so a column that others depend on is in the first.
-    let (critical, others): (Vec<usize>, Vec<usize>) =
-        (0..table.columns.len()).partition(|&at| table.columns[at].critical);
-    let mut chunks = others.chunks(COLUMNS_A_TRIGGER);
-    let first = [&critical, chunks.next().unwrap_or_default()].concat();
     let mut triggers = Vec::new();
-    for event in [Event::Insert, Event::Update, Event::Delete] {
-        let mut body = writer.checks(event);
-        body.extend(writer.values(event, &first));
-        body.extend(match &table.master {
-            Some(master) => writer.master_row(event, master),
-            None => writer.detail_row(event),
-        });
-        triggers.push(writer.row_trigger(event, "", &body));
-        for (chunk, number) in chunks.clone().zip(2..).filter(|_| event != Event::Delete) {
-            triggers.push(writer.row_trigger(
-                event,
-                &format!("_{number}"),
-                &writer.values(event, chunk),
-            ));
+    for (part, number) in parts(table).iter().zip(1..) {
+        let suffix = if part.is_first { String::new() } else { format!("_{number}") };
+        let events = [Event::Insert, Event::Update].into_iter();
+        for event in events.chain(part.is_first.then_some(Event::Delete)) {
+            let mut body = if part.is_first { writer.checks(event) } else { Vec::new() };
+            body.extend(writer.values(event, &part.columns));
+            body.extend(match &table.master {
+                Some(master) if part.is_first => writer.master_row(event, master),
+                Some(_) => Vec::new(),
+                None => writer.detail_row(event, part),
+            });
+            triggers.push(writer.row_trigger(event, &suffix, &body));
         }
     }
     triggers.push(writer.statement_trigger());
@@ -215,4 +234,31 @@ fn differs(column: &str) -> String {
 fn any_differs<'a>(columns: impl IntoIterator<Item = &'a Column>) -> String {
     let tests = columns.into_iter().map(|column| format!(":NEW.{0} <> :OLD.{0}", column.sql));
     tests.collect::<Vec<_>>().join("\n  OR ")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::schema::Schema;
+
+    #[test]
+    fn no_trigger_outgrows_oracles_limit() {
+        let lines = |line: &dyn Fn(usize) -> String| (10..26).map(line).collect::<String>();
+        let text = format!(
+            "BEGIN DATABASE LONGER; ITEMS:\n{}SORTED-BY-THIS-1, 255X2;
+             SORTED-BY-THIS-2, 255X2; SORTED-BY-THIS-3, 255X2; SETS:
+             NAME: MASTER-LONG-NAME, AUTOMATIC;
+             ENTRY: SEARCH-ITEM-NO10(16); CAPACITY: 9;
+             NAME: DETAIL-LONG-NAME, DETAIL; ENTRY:\n{}SORTED-BY-THIS-1,
+             SORTED-BY-THIS-2, SORTED-BY-THIS-3; CAPACITY: 9; END.",
+            lines(&|at| format!("SEARCH-ITEM-NO{at}, X4;\n")),
+            lines(&|at| format!("SEARCH-ITEM-NO{at}(MASTER-LONG-NAME(SORTED-BY-THIS-{})),\n", at / 12 + 1)),
+        );
+        let schema = Schema::parse(&format!("$CONTROL BLOCKMAX=2560\n{text}")).unwrap();
+        let oracle = Oracle::alone(schema.catalog());
+        let mapping = Mapping::new(schema.catalog(), &oracle);
+        for trigger in mapping.tables.iter().flat_map(|table| of(&oracle, &mapping, table)) {
+            assert!(trigger.len() < 32_000, "{} bytes in {}", trigger.len(), &trigger[..50]);
+        }
+    }
 }

@@ -2,34 +2,54 @@
 
 use super::{Event, Writer, any_differs};
 use crate::store::sql::mapping::{Column, Kind, Order, orders_as_bytes};
-use crate::store::sql::oracle::types::is_spelt;
 use crate::store::sql::order::piece_size;
 
 impl Writer<'_> {
-    /// Fills an added order column. A sub-item that has not changed may have a form, so its piece
-    /// is kept as it is.
-    pub(super) fn order_key(&self, event: Event, order: &Order) -> Vec<String> {
-        let (name, mut start) = (&order.sql, 1);
-        let mut body = vec!["ot$order := NULL;".to_owned()];
-        for column in &self.table.columns[order.columns.clone()] {
-            let digits = 2 * piece_size(column);
-            let Some(mut piece) = self.piece(column) else {
+    /// Fills in the pieces for a run of an item's columns, in each order column of that item. A
+    /// sub-item that has not changed may have a form, so its piece is kept as it is.
+    pub(super) fn order_keys(&self, event: Event, orders: &[&Order], run: &[usize]) -> Vec<String> {
+        let (whole, first) = (&orders[0].columns, &self.table.columns[run[0]]);
+        let digits = 2 * piece_size(first);
+        let start = |at: usize| 1 + (at - whole.start) * digits;
+        let mut pieces = Vec::new();
+        for (&at, column) in run.iter().map(|at| (at, &self.table.columns[*at])) {
+            let Some(piece) = self.piece(column) else {
                 let message = format!("plain SQL cannot sort by {}", column.name);
                 return vec![format!("RAISE_APPLICATION_ERROR(-20001, '{message}');")];
             };
-            if event == Event::Update && order.columns.len() > 1 {
-                let old = format!("SUBSTR(RAWTOHEX(:OLD.{name}), {start}, {digits})");
-                piece =
-                    format!("CASE WHEN {} THEN {piece}\n  ELSE {old} END", any_differs([column]));
-            }
-            if order.columns.len() == 1 {
-                return vec![format!(":NEW.{name} := HEXTORAW({piece});")];
-            }
-            body.push(format!("ot$order := ot$order || {piece};"));
-            start += digits;
+            let old = format!("SUBSTR(RAWTOHEX(:OLD.{}), {}, {digits})", orders[0].sql, start(at));
+            pieces.push(match event == Event::Update && run.len() > 1 {
+                true => format!("CASE WHEN {} THEN {piece}\n    ELSE {old} END", any_differs([column])),
+                false => piece,
+            });
         }
-        body.push(format!(":NEW.{name} := HEXTORAW(ot$order);"));
+        let computed = || format!("ot$order := {};", pieces.join("\n  || "));
+        let mut body = vec![self.order_of_master(run[0]).unwrap_or_else(computed)];
+        body.extend(orders.iter().map(|Order { sql, .. }| match run.len() == whole.len() {
+            true => format!(":NEW.{sql} := HEXTORAW(ot$order);"),
+            false => format!(
+                ":NEW.{sql} := {}.SPLICE(:NEW.{sql}, {}, {}, ot$order);",
+                self.rules,
+                whole.len() * digits,
+                start(run[0]),
+            ),
+        }));
         body
+    }
+
+    /// A sort item that is a search item too takes the bytes of its master's key.
+    fn order_of_master(&self, column: usize) -> Option<String> {
+        let path = self.table.paths.iter().find(|path| path.search == column)?;
+        let ((table, key), search) = (self.mapping.master_of(path), &self.table.columns[column]);
+        let forms = key.own_form().zip(search.own_form());
+        Some(format!(
+            "SELECT RAWTOHEX({}) INTO ot$order FROM {} WHERE {} = :NEW.{}{};",
+            table.master.as_ref()?.order.sql,
+            table.sql,
+            key.sql,
+            search.sql,
+            forms.map(|(its, ours)| format!(" AND {its} = :NEW.{ours}")).unwrap_or_default(),
+        ))
     }
 
     /// The piece for a column's new value, in hex. There is none for signed numbers that have been
@@ -46,7 +66,7 @@ impl Writer<'_> {
                 "CASE WHEN RAWTOHEX({value}) >= '8' THEN '6E' ELSE '70' END || RAWTOHEX({value})"
             ),
             Kind::Integer => format!("{rules}.WHOLE_PIECE({value})"),
-            Kind::Long(digits) if is_spelt(column) => {
+            Kind::Long(digits) if column.is_spelt => {
                 format!("{rules}.DIGITS_PIECE({value}, {digits})")
             }
             Kind::Long(digits) => format!("{rules}.DIGITS_PIECE(TO_CHAR({value}), {digits})"),

@@ -2,7 +2,7 @@
 
 use super::{Event, Writer, any_differs, differs, when};
 use crate::store::sql::mapping::{Column, FORMS, FormPlace, Kind};
-use crate::store::sql::oracle::types::{NO_BYTES, NO_TEXT, is_lob, is_spelt};
+use crate::store::sql::oracle::types::{NO_BYTES, NO_TEXT, is_lob};
 use crate::store::sql::plain::{integer_range, narrow, quoted};
 use crate::value::ItemType;
 
@@ -60,7 +60,7 @@ impl Writer<'_> {
         let name = quoted(&format!("{}.{} is {format}", self.shown(self.table), column.name));
         let size = format.size();
         let (function, limits) = match column.kind {
-            Kind::Long(digits) if is_spelt(column) => ("DIGITS", digits.to_string()),
+            Kind::Long(digits) if column.is_spelt => ("DIGITS", digits.to_string()),
             Kind::Long(digits) if format.kind != ItemType::K => {
                 ("WHOLE", format!("-{0}, {0}", "9".repeat(digits)))
             }
