@@ -42,8 +42,14 @@ QUOTED_NAME = re.compile(r"""--.*|'[^']*'|("[A-Z0-9_]+")""")
 LOCK_WAIT = re.compile(r"\bWAIT (\d+)\b")
 SAVEPOINT_FIRST = re.compile(r"(?m)^  (SAVEPOINT \w+);\n")
 ROLLBACK_LAST = re.compile(r"(?m)^  (ROLLBACK(?: TO SAVEPOINT \w+)?);\n")
-RESOURCE_BUSY, DEADLOCK, WAIT_EXPIRED = 54, 60, 30006
+DUPLICATE, RESOURCE_BUSY, DEADLOCK, NAME_USED, WAIT_EXPIRED = 1, 54, 60, 955, 30006
 TRANSLATED: dict[str, str] = {}
+
+
+def as_text(value: Any) -> str | None:
+    if value is None:
+        return None
+    return f"\\x{value.hex()}" if isinstance(value, bytes | bytearray) else str(value)
 
 
 def run_block(self: Any, sql: str, binds: Sequence[Any]) -> Any:
@@ -57,18 +63,17 @@ def run_block(self: Any, sql: str, binds: Sequence[Any]) -> Any:
         if sql not in TRANSLATED:
             named = re.sub(r"(?<![:\w]):(\d+)\b", r"bind_\1", sql)
             block = mirror._translate_plsql_block(named, self._routine_kind)
-            TRANSLATED[sql] = mirror._translate_idioms(block).removeprefix("DO ")
-        heads = [
-            f"{'INOUT ' * (place in outs)}bind_{place} {kind}" for place, kind in enumerate(types, 1)
-        ]
-        returns = "" if outs else "RETURNS void"
+            TRANSLATED[sql] = mirror._translate_idioms(block).removeprefix("DO ").strip("$ ")
+        # A function has at most 100 parameters, so the values travel as one array of text.
+        heads = "".join(f"bind_{at} {kind} := $1[{at}]; " for at, kind in enumerate(types, 1))
+        results = ", ".join(f"bind_{place}" for place in outs)
         self._conn.execute(
-            f"CREATE FUNCTION {name}({', '.join(heads)}) {returns} LANGUAGE plpgsql "
-            f"AS {TRANSLATED[sql]}"
+            f"CREATE FUNCTION {name}(text[]) RETURNS text[] LANGUAGE plpgsql AS $$ DECLARE {heads}"
+            f"BEGIN {TRANSLATED[sql]}; RETURN ARRAY[{results}]::text[]; END $$"
         )
-    arguments = ", ".join(f"%s::{kind}" for kind in types)
-    row = self._conn.execute(f"SELECT * FROM {name}({arguments})", values).fetchone()
-    for place, value in zip(outs, row, strict=False):
+    texts = [as_text(value) for value in values]
+    row = self._conn.execute(f"SELECT {name}(%s::text[])", [texts]).fetchone()
+    for place, value in zip(outs, row[0], strict=True):
         values[place - 1] = value
     return mirror.Result(out_binds=values)
 
@@ -126,7 +131,12 @@ def install(log: Path) -> None:
         except mirror.BackendError as error:
             if wait and error.ora_code == RESOURCE_BUSY and not sql.startswith("LOCK"):
                 raise mirror.BackendError("WAIT timeout expired", ora_code=WAIT_EXPIRED) from error
+            if sql.startswith("CREATE TABLE") and error.ora_code == DUPLICATE:
+                raise mirror.BackendError("name is already used", ora_code=NAME_USED) from error
             raise
+        if sql.startswith("LOCK"):
+            # The Mirror ends a transaction that has no number after its next query.
+            self._conn.execute("SELECT pg_current_xact_id()")
         if last:
             execute(self, last[1])
         return result
@@ -142,17 +152,14 @@ def install(log: Path) -> None:
 
         return self._committing(attempt)
 
-    read_facts = backend._read_schema_facts
+    translate_types = mirror._translate_column_types
 
-    def read_facts_again(self: Any) -> Any:
-        """Its look at the whole dictionary fails if another session drops a table meanwhile."""
-        while True:
-            try:
-                return read_facts(self)
-            except psycopg.errors.InternalError_:
-                continue
+    def sparing_names(text: str) -> str:
+        """A column may have the name of a type."""
+        masked, contents = mirror._mask_quoted(text)
+        return str(mirror._unmask_quoted(translate_types(masked), contents))
 
-    backend._read_schema_facts = read_facts_again
+    mirror._translate_column_types = sparing_names
     backend.execute = execute_with_gaps_filled
     leave_unfetched_cursors_open()
     mirror._SQLSTATE_TO_ORA["40P01"] = DEADLOCK

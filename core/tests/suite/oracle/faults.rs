@@ -40,7 +40,7 @@ fn a_logon_that_fails_says_why() {
         format!("oracle://{user}:{password}@{}/X?connect_timeout=1", silent.local_addr().unwrap());
     says(&refusal(&there), Condition::StorageFailure, "did not answer within 1 s");
     drop(silent);
-    says(&refusal(&there), Condition::StorageFailure, "refused");
+    says(&refusal(there.split_once('?').unwrap().0), Condition::StorageFailure, "refused");
 }
 
 #[test]
@@ -167,12 +167,15 @@ fn a_deadlock_in_the_engine_ends_the_call() {
 #[ignore = "needs a server"]
 fn a_wait_for_another_open_of_the_same_thread_is_an_error() {
     let turn = Turn::take();
-    let text = "BEGIN DATABASE T; ITEMS: N, I2; SETS: NAME: D, DETAIL; ENTRY: N; CAPACITY: 1(1); END.";
+    let text =
+        "BEGIN DATABASE T; ITEMS: N, I2; SETS: NAME: D, DETAIL; ENTRY: N; CAPACITY: 1(1); END.";
     turn.create(&schema(text), CreateOptions::default());
     let opens = [ONE, TWO].map(|key| (key, open(&url(), "T", 1, &[]).db));
     // The second put must wait to see whether the first keeps the only record.
     let [first, second] = opens.each_ref().map(|(key, db)| {
-        succeeds(db.dblock([&b"\0\x01\0\x14D;              N;              = "[..], key].concat(), 5));
+        succeeds(
+            db.dblock([&b"\0\x01\0\x14D;              N;              = "[..], key].concat(), 5),
+        );
         succeeds(db.dbxbegin("", 1, 0));
         db.dbput("D;", 1, "@;", *key)
     });

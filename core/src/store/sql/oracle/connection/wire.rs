@@ -6,9 +6,9 @@ use std::time::Duration;
 
 use crate::store::sql::driver::Cell;
 
-/// The statements that a connection keeps open. With those of a block and of its triggers, it stays
-/// well under the 300 that `OPEN_CURSORS` is usually set to.
-pub(super) const CACHED_STATEMENTS: usize = 96;
+/// The statements that a connection keeps open. That leaves room for those of a block and of its
+/// triggers, even if `OPEN_CURSORS` has its default of 50.
+pub(super) const CACHED_STATEMENTS: usize = 32;
 
 /// The characters that one out bind takes.
 pub(super) const OUT_SIZE: usize = 4000;
@@ -84,5 +84,5 @@ pub(super) fn within<T: Send + 'static>(
 }
 
 pub(super) fn silence(limit: Duration) -> Fault {
-    Fault::of_driver(format!("the server did not answer within {} seconds", limit.as_secs()))
+    Fault::of_driver(format!("the server did not answer within {} s", limit.as_secs()))
 }

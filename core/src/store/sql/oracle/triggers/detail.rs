@@ -29,7 +29,10 @@ impl Writer<'_> {
             }
             Event::Update => body.extend(part.paths.iter().map(|&at| {
                 let leave = vec![self.take_slot(), self.count(at, ":OLD", -1)];
-                when(&any_differs([table.search(at)]), &[leave, self.join(at), self.unplace(at)].concat())
+                when(
+                    &any_differs([table.search(at)]),
+                    &[leave, self.join(at), self.unplace(at)].concat(),
+                )
             })),
             Event::Delete => {
                 body.extend([self.take_slot(), self.uncount()]);
@@ -39,15 +42,22 @@ impl Writer<'_> {
                 return body;
             }
         }
-        body.extend((0..table.set.fields.len()).flat_map(|field| self.sorted_by(event, field, part)));
+        body.extend(
+            (0..table.set.fields.len()).flat_map(|field| self.sorted_by(event, field, part)),
+        );
         body
     }
 
     /// What follows from new values in a part's columns of a field, if that is a sort item.
     fn sorted_by(&self, event: Event, field: usize, part: &Part) -> Vec<String> {
         let table = self.table;
-        let orders = table.paths.iter().enumerate().filter_map(|(at, path)| Some((at, &path.sort.as_ref()?.order)));
-        let (paths, orders): (Vec<usize>, Vec<&Order>) = orders.filter(|(_, order)| order.field == field).unzip();
+        let orders = table
+            .paths
+            .iter()
+            .enumerate()
+            .filter_map(|(at, path)| Some((at, &path.sort.as_ref()?.order)));
+        let (paths, orders): (Vec<usize>, Vec<&Order>) =
+            orders.filter(|(_, order)| order.field == field).unzip();
         let own = part.columns.iter().copied().filter(|&at| table.columns[at].field == field);
         let own: Vec<usize> = own.collect();
         let mut body = match orders.first() {

@@ -252,7 +252,10 @@ mod tests {
              NAME: DETAIL-LONG-NAME, DETAIL; ENTRY:\n{}SORTED-BY-THIS-1,
              SORTED-BY-THIS-2, SORTED-BY-THIS-3; CAPACITY: 9; END.",
             lines(&|at| format!("SEARCH-ITEM-NO{at}, X4;\n")),
-            lines(&|at| format!("SEARCH-ITEM-NO{at}(MASTER-LONG-NAME(SORTED-BY-THIS-{})),\n", at / 12 + 1)),
+            lines(&|at| format!(
+                "SEARCH-ITEM-NO{at}(MASTER-LONG-NAME(SORTED-BY-THIS-{})),\n",
+                at / 12 + 1
+            )),
         );
         let schema = Schema::parse(&format!("$CONTROL BLOCKMAX=2560\n{text}")).unwrap();
         let oracle = Oracle::alone(schema.catalog());

@@ -19,7 +19,9 @@ impl Writer<'_> {
             };
             let old = format!("SUBSTR(RAWTOHEX(:OLD.{}), {}, {digits})", orders[0].sql, start(at));
             pieces.push(match event == Event::Update && run.len() > 1 {
-                true => format!("CASE WHEN {} THEN {piece}\n    ELSE {old} END", any_differs([column])),
+                true => {
+                    format!("CASE WHEN {} THEN {piece}\n    ELSE {old} END", any_differs([column]))
+                }
                 false => piece,
             });
         }
