@@ -15,4 +15,4 @@ ruff format --check bindings/python examples/python benches/python.py
 mypy --strict bindings/python/openturbo examples/python benches/python.py
 export PYTHONPATH=$TOOLS/python-package
 python -m mypy.stubtest openturbo._native
-pytest -q -rs -p no:cacheprovider
+with_servers --only postgres pytest -q -rs -p no:cacheprovider

@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import pytest
@@ -37,10 +38,13 @@ def fleet():
     return openturbo.create(text=SCHEMA)
 
 
-@pytest.fixture(params=["memory", "sqlite"])
+@pytest.fixture(params=["memory", "sqlite", "postgres"])
 def db(request, home):
     """An open in access mode 3, with two vehicles and three services."""
-    store = f"memory:{home.name}" if request.param == "memory" else None
+    stores = {"memory": f"memory:{home.name}", "postgres": os.getenv("OPENTURBO_TEST_POSTGRES")}
+    store = stores.get(request.param)
+    if request.param == "postgres" and store is None:
+        pytest.skip("OPENTURBO_TEST_POSTGRES names no server")
     openturbo.create(text=SCHEMA, store=store)
     with openturbo.open("FLEET", mode=3, store=store) as db:
         db["VEHICLES"].put(plate="AB123", model="Van", seats=2, price=900)
