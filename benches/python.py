@@ -1,7 +1,7 @@
 """Iterating a set, against the standard sqlite3 module building dicts from the same rows.
 
 Install a release build (`pip install .`), then run `python benches/python.py`. The readers take
-turns, and each is given its least processor time, so compare only figures of one run.
+turns. Each round's ratio is against the quicker sqlite3 reader of that round, in processor time.
 """
 
 import argparse
@@ -15,6 +15,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from functools import partial
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 import openturbo
@@ -116,12 +117,17 @@ def measure(home: str, rounds: int) -> Iterator[dict[str, Any]]:
             if len(sums) != 1:
                 sys.exit(f"the readers disagree about {data_set.name}")
             times = [{name: seconds(read) for name, read in readers.items()} for _ in range(rounds)]
-            rates = {name: len(data_set) / min(run[name] for run in times) for name in readers}
+            rates = {name: len(data_set) / median(run[name] for run in times) for name in readers}
+            ratios = [
+                min(run["sqlite3 zip"], run["sqlite3 Row"]) / run["openturbo"] for run in times
+            ]
             yield {
                 "set": data_set.name,
                 "rows": len(data_set),
                 **{f"{name} rows/s": round(rate) for name, rate in rates.items()},
-                "ratio": round(rates.pop("openturbo") / max(rates.values()), 2),
+                "ratio": round(median(ratios), 2),
+                "lowest ratio": round(min(ratios), 2),
+                "highest ratio": round(max(ratios), 2),
                 "memory growth KB": grown,
             }
 
@@ -129,7 +135,7 @@ def measure(home: str, rounds: int) -> Iterator[dict[str, Any]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=200_000, help="entries in the detail")
-    parser.add_argument("--rounds", type=int, default=7)
+    parser.add_argument("--rounds", type=int, default=15)
     parser.add_argument("--json", action="store_true", help="print a line of JSON for each set")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as home:
