@@ -1,4 +1,4 @@
-"""Spares the Mirror work that the tests have no use for. A database is some sixty statements of DDL."""
+"""Spares the Mirror work that the tests do not need. A database is some sixty statements of DDL."""
 
 import functools
 import re

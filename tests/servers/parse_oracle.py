@@ -53,7 +53,8 @@ def main() -> int:
             faults += 1
             print(f"{violation.desc()}\nin {sql[:300]}\n", file=sys.stderr)
     print(*(f"skipped, as sqlfluff lacks it: {pattern}" for pattern in UNKNOWN), sep="\n")
-    print(f"sqlfluff parsed {len(chosen) - faults} of {len(chosen)}, for {len(statements)} statements")
+    parsed = len(chosen) - faults
+    print(f"sqlfluff parsed {parsed} of {len(chosen)}, for {len(statements)} statements")
     return 1 if faults or not chosen else 0
 
 
