@@ -45,6 +45,24 @@ pub(crate) fn with_private<T>(change: impl FnOnce(&mut Vec<RawFd>) -> T) -> T {
     change(unsafe { &mut *PRIVATE.list.get() })
 }
 
+/// While this lasts, a forked child closes its copy of a socket. Otherwise the child would keep the
+/// parent's connection open, and with it the parent's locks in a server.
+pub struct NotInherited(RawFd);
+
+impl NotInherited {
+    /// The caller must drop this before it closes the socket, and in a child must do neither.
+    pub fn new(socket: RawFd) -> Self {
+        with_private(|private| private.push(socket));
+        Self(socket)
+    }
+}
+
+impl Drop for NotInherited {
+    fn drop(&mut self) {
+        with_private(|private| private.retain(|&descriptor| descriptor != self.0));
+    }
+}
+
 fn watch() {
     static WATCHING: Once = Once::new();
     WATCHING.call_once(|| {
@@ -83,7 +101,7 @@ extern "C" fn start_child() {
     // SAFETY: `hold_off_fork` set `busy` on this thread, which is now the only one.
     let list = unsafe { &mut *PRIVATE.list.get() };
     while let Some(descriptor) = list.pop() {
-        // SAFETY: its `ByteLocks` sees the new fork count, and never uses or closes it again.
+        // SAFETY: its owner sees the new fork count, and never uses or closes it again.
         unsafe { libc::close(descriptor) };
     }
     // SAFETY: `before_fork` took SQLite's mutexes on this thread.

@@ -18,7 +18,7 @@ mod sqlite_locks;
 mod wake;
 
 pub use byte_locks::ByteLocks;
-pub use fork::{PerProcess, forks};
+pub use fork::{NotInherited, PerProcess, forks};
 pub use memory::SharedMemory;
 #[cfg(feature = "sqlite")]
 pub use sqlite::prepare_sqlite_for_forks;

@@ -23,6 +23,14 @@ SPELLINGS = [
         (r"\bGLOBAL TEMPORARY | ON COMMIT DELETE ROWS$", ""),
         (r" PCTFREE \d+$", ""),
         (r"\bCOMMIT WRITE IMMEDIATE WAIT\b", "COMMIT"),
+        # A function cannot commit here, so whoever calls an autonomous one must do that.
+        (r"(?m)^ +PRAGMA AUTONOMOUS_TRANSACTION;$", ""),
+        (r"(?m)^ +(COMMIT WRITE BATCH NOWAIT|SET TRANSACTION ISOLATION .*);$", "  NULL;"),
+        (r"SYS_CONTEXT\('USERENV', 'INSTANCE'\)", "'1'"),
+        # The Mirror's clock stands still during a transaction.
+        (r"\bSURE_UNTIL TIMESTAMP WITH TIME ZONE\b", "SURE_UNTIL timestamptz"),
+        (r"(SURE_UNTIL [<=] |v_open, )SYSTIMESTAMP\b", r"\1clock_timestamp()"),
+        (r"^(CREATE SEQUENCE .*) ORDER$", r"\1"),
         (r" CASCADE CONSTRAINTS PURGE$", " CASCADE"),
         # Oracle's row locks do not keep out the rows that refer to the locked one.
         (r"\bFOR UPDATE(?: WAIT \d+)?", "FOR NO KEY UPDATE"),
@@ -43,6 +51,7 @@ LOCK_WAIT = re.compile(r"\bWAIT (\d+)\b")
 SAVEPOINT_FIRST = re.compile(r"(?m)^  (SAVEPOINT \w+);\n")
 ROLLBACK_LAST = re.compile(r"(?m)^  (ROLLBACK(?: TO SAVEPOINT \w+)?);\n")
 DUPLICATE, RESOURCE_BUSY, DEADLOCK, NAME_USED, WAIT_EXPIRED = 1, 54, 60, 955, 30006
+COMMIT_THEN_CALL = re.compile(r"COMMIT WRITE BATCH NOWAIT; (?:(\S+) := (\S+)\(:(\d+)\); )?")
 TRANSLATED: dict[str, str] = {}
 
 
@@ -125,6 +134,8 @@ def install(log: Path) -> None:
         last = ROLLBACK_LAST.search(sql)
         if last:
             sql = ROLLBACK_LAST.sub("  NULL;\n", sql)
+        commit = COMMIT_THEN_CALL.search(sql)
+        sql = COMMIT_THEN_CALL.sub("", sql)
         is_block = bool(binds) and mirror.is_plsql(sql)
         try:
             result = call(self, sql, binds) if is_block else execute(self, sql, binds)
@@ -139,6 +150,11 @@ def install(log: Path) -> None:
             self._conn.execute("SELECT pg_current_xact_id()")
         if last:
             execute(self, last[1])
+        if commit:
+            execute(self, "COMMIT")
+        if commit and commit[1]:
+            rest = f"DECLARE {commit[1]} INTEGER; BEGIN {commit[1]} := {commit[2]}(:1); END;"
+            call(self, rest, [binds[int(commit[3]) - 1]])
         return result
 
     @mirror._while_connected

@@ -45,3 +45,25 @@ CREATE VIEW oracle.waits AS
 SELECT pid AS sid, (pg_blocking_pids(pid))[1] AS blocking_session,
   extract(epoch FROM clock_timestamp() - waitstart) AS seconds
 FROM pg_locks WHERE NOT granted;
+
+CREATE SCHEMA IF NOT EXISTS dbms_session;
+
+CREATE FUNCTION dbms_session.unique_session_id() RETURNS text
+LANGUAGE sql RETURN pg_backend_pid()::text;
+
+CREATE FUNCTION dbms_session.is_session_alive(text) RETURNS boolean
+LANGUAGE plpgsql AS $$ BEGIN
+  PERFORM pg_stat_clear_snapshot();
+  RETURN EXISTS (SELECT FROM pg_stat_activity WHERE pid::text = $1);
+END $$;
+
+CREATE FUNCTION oracle.to_number(text) RETURNS numeric
+LANGUAGE sql IMMUTABLE STRICT RETURN $1::numeric;
+
+CREATE FUNCTION oracle.substr(text, numeric, numeric DEFAULT 32767) RETURNS text
+LANGUAGE sql IMMUTABLE STRICT RETURN pg_catalog.substr($1, $2::integer, $3::integer);
+
+CREATE SCHEMA IF NOT EXISTS dbms_utility;
+
+CREATE FUNCTION dbms_utility.get_time() RETURNS numeric
+LANGUAGE sql RETURN floor(100 * extract(epoch FROM clock_timestamp()));

@@ -19,7 +19,8 @@ RUN = 4
 PLACE = re.compile(r"('[^']*')|:(\d+)")
 # Oracle's own syntax that sqlfluff lacks, and the nearest that it has.
 UNKNOWN = {
-    "COMMIT WRITE IMMEDIATE WAIT": "COMMIT",
+    "COMMIT WRITE (IMMEDIATE WAIT|BATCH NOWAIT)": "COMMIT",
+    r"(LOCK TABLE \S+ IN EXCLUSIVE MODE|SET TRANSACTION ISOLATION LEVEL READ COMMITTED);": "NULL;",
     r"^LOCK TABLE \S+ IN EXCLUSIVE MODE WAIT \d+$": "COMMIT",
 }
 

@@ -103,6 +103,7 @@ impl Home {
                     _ => failure.into(),
                 }
             })?;
+        holder.prepare_purge()?;
         store.purge()?;
         holder.purge();
         Ok(())

@@ -171,6 +171,9 @@ impl Home {
         if connection_of(&settings) != connection_of(&given) {
             store = location.connect(&settings)?;
         }
+        if let (Some(store), Some(guard)) = (store.concurrent(), holder.guard()) {
+            store.guard(guard);
+        }
         let catalog = store.catalog().clone();
         check_formats(&catalog, &settings)
             .map_err(|cause| Failure::from(Condition::BadConfiguration).because(cause))?;

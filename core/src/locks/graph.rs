@@ -71,6 +71,14 @@ impl Claims {
         Prospect::Open(probes)
     }
 
+    /// Whether the owner of one of these server sessions is waiting for what `open` holds, be it
+    /// through others.
+    pub fn keeps_waiting(&self, open: OpenId, sessions: &[u64]) -> bool {
+        let dependants = self.dependants_of(open);
+        let mut waiters = self.queue.iter().filter(|waiter| dependants.contains(&waiter.open));
+        waiters.any(|waiter| waiter.sessions.iter().any(|session| sessions.contains(session)))
+    }
+
     /// Whether anything may wait for the request at `place`. If not, it is on no cycle.
     fn is_awaited(&self, place: usize) -> bool {
         let waiter = &self.queue[place];

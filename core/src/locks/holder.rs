@@ -15,6 +15,7 @@ use super::wait::Wait;
 use super::waiting::{self, Patience, Waiting};
 use crate::schema::Set;
 use crate::status::{Condition, Failure, Outcome};
+use crate::store::sql::server::Statement;
 use crate::store::{Venue, Watch};
 
 /// One open's presence among the others. Dropping it frees all that it has.
@@ -132,9 +133,19 @@ impl Holder {
         })
     }
 
+    /// A statement that makes a write on a server fail if the open has lost its place there.
+    pub fn guard(&self) -> Option<Statement<'static>> {
+        self.presence.seat.guard()
+    }
+
+    /// Keeps others out, but does not keep the database from being removed.
+    pub fn prepare_purge(&self) -> Outcome<()> {
+        self.presence.own_seat()?.prepare_purge()
+    }
+
     /// Leaves a database that is gone. As the last to leave, it takes the lock file with it.
     pub fn purge(self) {
-        drop(self);
+        self.presence.seat.note_purge();
     }
 
     /// The users and locks of the database.
@@ -147,16 +158,19 @@ impl Holder {
         self.abandon();
         let mode = call.mode;
         let plan = call.plan(&self.locks, || self.presence.process_has_locks());
-        let plan = plan.map_err(|failure| failure.second(0))?;
-        if !mode.waits() {
-            return self.take_at_once(plan).map(|applied| Poll::Ready(mode.count(applied)));
-        }
-        if plan.own_conflict.is_some() {
+        let mut plan = plan.map_err(|failure| failure.second(0))?;
+        if mode.waits() && plan.own_conflict.is_some() {
             return Err(Failure::from(Condition::Deadlock).second(0).because(OWN_CONFLICT));
+        }
+        let before = self.locks.len();
+        self.take_unwanted(&mut plan.locks).map_err(|failure| failure.second(0))?;
+        if !mode.waits() {
+            let applied = self.take_at_once(plan, self.locks.len() - before)?;
+            return Ok(Poll::Ready(mode.count(applied)));
         }
         let mut rest = plan.locks;
         rest.reverse();
-        self.pending = Some(Pending { mode, rest, waiting: None, before: self.locks.len() });
+        self.pending = Some(Pending { mode, rest, waiting: None, before });
         self.poll()
     }
 
@@ -217,8 +231,22 @@ impl Holder {
         failure.second(0)
     }
 
-    /// Applies locks in order until one cannot be had. Those before it stay, as HP's do.
-    fn take_at_once(&mut self, plan: Plan) -> Outcome<usize> {
+    /// Takes from the start of `wanted` what the seat can grant without an edit.
+    fn take_unwanted(&mut self, wanted: &mut Vec<Lock>) -> Outcome<()> {
+        if !wanted.is_empty() {
+            let taken = self.presence.own_seat()?.take_unwanted(self.locks.len(), wanted)?;
+            self.locks.extend(wanted.drain(..taken));
+            self.presence.has_locks.store(!self.locks.is_empty(), Relaxed);
+        }
+        Ok(())
+    }
+
+    /// Applies locks in order until one cannot be had. Those before it stay, as HP's do. The call
+    /// has applied `earlier` ones already.
+    fn take_at_once(&mut self, plan: Plan, earlier: usize) -> Outcome<usize> {
+        if plan.locks.is_empty() && plan.own_conflict.is_none() {
+            return Ok(earlier);
+        }
         let presence = &*self.presence;
         let mut applied = 0;
         let result = presence.edit(|table| {
@@ -234,6 +262,7 @@ impl Holder {
         })?;
         self.locks.extend(plan.locks.into_iter().take(applied));
         presence.has_locks.store(!self.locks.is_empty(), Relaxed);
+        applied += earlier;
         result.map(|()| applied).map_err(|failure| failure.second(count_of(applied)))
     }
 
@@ -264,8 +293,10 @@ impl Holder {
             let going = &self.locks[kept..];
             let goes = |lock: &Lock| kept == 0 || going.contains(lock);
             let open = self.presence.open;
-            self.presence
-                .edit(|table| table.release(open, |claim| claim.lock().is_some_and(goes)))?;
+            if kept > 0 || !self.presence.own_seat()?.release_all()? {
+                self.presence
+                    .edit(|table| table.release(open, |claim| claim.lock().is_some_and(goes)))?;
+            }
             self.locks.truncate(kept);
             self.presence.has_locks.store(kept > 0, Relaxed);
         }

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::schema::{Field, ItemNumber, Set, SetNumber};
 use crate::status::{Condition, Failure};
+use crate::store::sql::server::lock_tables::LEAST_WEIGHT;
 
 /// How an entry lock compares an item with its value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -43,7 +44,7 @@ pub(crate) struct Range {
     /// The value in stored form.
     pub value: Vec<u8>,
     /// The value's order key, so that the table compares ranges without knowing types.
-    key: Vec<u8>,
+    pub(super) key: Vec<u8>,
 }
 
 /// Why a lock cannot be had. Against several locks, the least is the one reported.
@@ -144,7 +145,7 @@ impl Lock {
 
     /// About how many bytes of the table it takes.
     pub(super) fn weight(&self) -> usize {
-        24 + self.range().map_or(0, |range| range.value.len() + range.key.len())
+        LEAST_WEIGHT + self.range().map_or(0, |range| range.value.len() + range.key.len())
     }
 }
 

@@ -76,15 +76,19 @@ impl Presence {
         }
     }
 
-    /// Runs `change` alone with the table. Every use of the table passes here, and a forked child
-    /// gets no further.
-    pub fn edit<T>(&self, change: impl FnOnce(&mut Table) -> T) -> Outcome<T> {
+    /// The way to the table. Every use of the table passes here, and a forked child gets no further.
+    pub fn own_seat(&self) -> Outcome<&dyn Seat> {
         if self.is_inherited() {
             let cause = "the open belongs to the process from which this one was forked";
             return Err(Failure::from(Condition::BadBase).because(cause));
         }
+        Ok(&*self.seat)
+    }
+
+    /// Runs `change` alone with the table.
+    pub fn edit<T>(&self, change: impl FnOnce(&mut Table) -> T) -> Outcome<T> {
         let (mut change, mut result) = (Some(change), None);
-        self.seat.edit(&mut |table| result = change.take().map(|change| change(table)))?;
+        self.own_seat()?.edit(&mut |table| result = change.take().map(|change| change(table)))?;
         result.ok_or_else(|| Condition::InternalError.into())
     }
 
@@ -120,6 +124,13 @@ impl Presence {
         let mut others = self.others();
         others.retain(|other| other.owner.load(Relaxed) == self.owner.load(Relaxed));
         others
+    }
+
+    /// The server sessions through which the owner has written.
+    pub fn sessions(&self) -> Vec<u64> {
+        let others = self.of_same_owner();
+        let all = others.iter().map(|other| &**other).chain([self]);
+        all.map(|open| open.session.load(Relaxed)).filter(|&session| session != 0).collect()
     }
 
     /// Whether any open of the process has locks. An owner that was given stands for a process of

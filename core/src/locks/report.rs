@@ -33,7 +33,7 @@ pub struct ListedUser {
     pub process: u32,
     /// The name of its program's file.
     pub program: String,
-    /// DBOPEN's mode.
+    /// DBOPEN's mode, or 0 for a plain SQL session, whose `process` is the server's number for it.
     pub access_mode: u8,
     /// Whether other writers must wait for it.
     pub is_writing: bool,
@@ -75,7 +75,8 @@ impl Lister<'_> {
     pub(super) fn report(&self, presence: &Presence) -> Outcome<LockReport> {
         let table = presence.edit(|table| {
             presence.sweep(table);
-            Table { users: table.users.clone(), claims: table.claims.clone(), ..Table::default() }
+            let (users, guests) = (table.users.clone(), table.guests.clone());
+            Table { users, guests, claims: table.claims.clone(), ..Table::default() }
         })?;
         let (held, queue) = (&table.claims.held, &table.claims.queue);
         let users = table.users.iter().map(|user| ListedUser {
@@ -87,6 +88,15 @@ impl Lister<'_> {
             is_writing: held.iter().any(|h| h.open == user.open && h.claim == Claim::Turn),
             waits_to_write: queue.iter().any(|w| w.open == user.open && w.claim == Claim::Turn),
         });
+        let users = users.chain(table.guests.iter().map(|guest| ListedUser {
+            open: guest.open.0,
+            is_caller: false,
+            process: guest.process,
+            program: guest.program.clone(),
+            access_mode: 0,
+            is_writing: false,
+            waits_to_write: false,
+        }));
         let granted = held.iter().filter_map(|held| Some(self.line(held.open, held.claim.lock()?)));
         let awaited = queue.iter().enumerate().filter_map(|(place, waiter)| {
             let obstacle = table.claims.obstacle(waiter.open, &waiter.claim, place)?;

@@ -7,9 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::lock::{Conflict, Lock};
 use super::mode::{AccessMode, Refusal};
-
-/// The room for entry locks, by [`Lock::weight`].
-const ROOM: usize = 512 << 10;
+use crate::store::sql::server::lock_tables::ROOM;
 
 /// One open among those of its database. A number is not used again while the table lasts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -26,6 +24,15 @@ pub(super) struct WaitId {
 pub(super) struct User {
     pub open: OpenId,
     pub mode: AccessMode,
+    pub process: u32,
+    pub program: String,
+}
+
+/// A plain SQL session that takes locks. It has no access mode.
+#[derive(Clone, Debug)]
+pub(super) struct Guest {
+    pub open: OpenId,
+    /// The server's number for it.
     pub process: u32,
     pub program: String,
 }
@@ -51,6 +58,8 @@ pub(super) struct Waiter {
     pub wait: WaitId,
     /// Whether its owner holds something in another database, and so passes probes on.
     pub relays: bool,
+    /// The server sessions through which its owner writes. Their rows stay locked while it waits.
+    pub sessions: Vec<u64>,
 }
 
 /// A note that an open can release nothing, because its owner is waiting through another open.
@@ -93,6 +102,7 @@ pub(super) struct Obstacle {
 #[derive(Debug, Default)]
 pub(super) struct Table {
     pub users: Vec<User>,
+    pub guests: Vec<Guest>,
     pub claims: Claims,
     pub effects: Effects,
 }
@@ -217,11 +227,23 @@ impl Table {
 
     /// An open as a message names it.
     pub fn name_of(&self, open: OpenId) -> String {
+        if let Some(guest) = self.guests.iter().find(|guest| guest.open == open) {
+            return format!("session {} of the server ({})", guest.process, guest.program);
+        }
         match self.users.iter().find(|user| user.open == open) {
             Some(user) if user.process != 0 => {
                 format!("open {} of process {} ({})", open.0, user.process, user.program)
             }
             _ => format!("open {}", open.0),
+        }
+    }
+
+    /// Settles a table that has been changed from outside. If nothing is granted, nobody is woken.
+    pub fn catch_up(&mut self) {
+        let waiters = self.claims.queue.len();
+        self.settle();
+        if self.claims.queue.len() == waiters {
+            self.effects = Effects::default();
         }
     }
 

@@ -63,7 +63,7 @@ fn wait_of(table: &Table, open: OpenId) -> Option<WaitId> {
 fn ask(table: &mut Table, open: OpenId, claim: Claim, began: u64) -> bool {
     let wait = WaitId { began, process: 0 };
     if table.take(open, &claim).is_err() {
-        table.enqueue(Waiter { open, claim, wait, relays: false });
+        table.enqueue(Waiter { open, claim, wait, relays: false, sessions: Vec::new() });
     }
     let place = table.claims.place_of(wait);
     place.is_some_and(|place| table.claims.prospect(place) == Prospect::Deadlock)

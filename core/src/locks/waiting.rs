@@ -15,6 +15,8 @@ const WATCH: Duration = Duration::from_millis(50);
 /// After so many looks it also searches for a cycle again. Nearly every cycle is found as it
 /// closes, but one can also appear when another request leaves the queue.
 const WATCHES_PER_SEARCH: u32 = 20;
+/// The same at a remote seat, which does its own looking for the dead.
+const REMOTE_WATCHES_PER_SEARCH: u32 = 200;
 
 /// A request in the queue. Dropping it takes it out, and gives the claim back if it came too late.
 pub(super) struct Waiting {
@@ -72,7 +74,8 @@ impl Waiting {
                 return Ok(Sight::Granted);
             }
             let (open, id) = (presence.open, process::new_wait_id());
-            table.enqueue(Waiter { open, claim: claim.clone(), wait: id, relays: false });
+            let sessions = presence.sessions();
+            table.enqueue(Waiter { open, claim: claim.clone(), wait: id, relays: false, sessions });
             siblings = presence.siblings();
             let (presence, claim) = (Arc::clone(presence), claim.clone());
             let new = Self { presence, claim, id, granted: false, stalled: Vec::new() };
@@ -100,13 +103,17 @@ impl Waiting {
         }
         let mut heard = None;
         let mut watches = 0;
+        let is_remote = presence.seat.is_remote();
+        let per_search = if is_remote { REMOTE_WATCHES_PER_SEARCH } else { WATCHES_PER_SEARCH };
         loop {
             // The bell is read before the table, so that no ring falls between look and sleep.
             let bell = presence.seat.bell();
             let rung = heard.replace(bell) != Some(bell);
-            watches = (watches + 1) % WATCHES_PER_SEARCH;
+            watches = (watches + 1) % per_search;
             let granted = if rung || watches == 0 {
                 self.poll()?
+            } else if is_remote {
+                false
             } else {
                 let sight = presence.edit(|table| self.look(table))?;
                 self.act_on(sight, Vec::new())?

@@ -63,6 +63,5 @@ pub(crate) trait Concurrent {
     fn watch(&mut self, watch: Arc<Watch>);
 
     /// Adds a statement to the end of every write, which its failure undoes.
-    #[allow(dead_code)]
     fn guard(&mut self, statement: Statement<'static>);
 }

@@ -21,6 +21,8 @@ struct State {
     requests: u64,
     fault: Fault,
     sockets: Vec<TcpStream>,
+    /// The first socket of the connection that carried the latest request.
+    latest: usize,
     is_closed: bool,
 }
 
@@ -67,6 +69,14 @@ impl Relay {
             let _ = socket.shutdown(Shutdown::Both);
         }
     }
+
+    /// Drops only the connection that carried the latest request.
+    pub fn cut_latest(&self) {
+        let state = self.state.lock().unwrap();
+        for socket in &state.sockets[state.latest..][..2] {
+            let _ = socket.shutdown(Shutdown::Both);
+        }
+    }
 }
 
 impl Drop for Relay {
@@ -79,6 +89,7 @@ impl Drop for Relay {
 
 fn join(client: TcpStream, server: TcpStream, state: &Arc<Mutex<State>>) {
     let copy = |socket: &TcpStream| socket.try_clone().unwrap();
+    let first = state.lock().unwrap().sockets.len();
     state.lock().unwrap().sockets.extend([&client, &server].map(copy));
     // The number of the request that awaits its answer.
     let asked = Arc::new(Mutex::new(None));
@@ -91,6 +102,7 @@ fn join(client: TcpStream, server: TcpStream, state: &Arc<Mutex<State>>) {
                 let (mut state, mut asked) = (state.lock().unwrap(), asked.lock().unwrap());
                 if is_request && asked.is_none() {
                     state.requests += 1;
+                    state.latest = first;
                     *asked = Some(state.requests);
                 }
                 let (fault, answered) = (state.fault, asked.take_if(|_| !is_request));

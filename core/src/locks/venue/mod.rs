@@ -3,12 +3,15 @@
 #[cfg(feature = "host")]
 mod file;
 mod memory;
+mod server;
 
 use std::time::Duration;
 
+use super::lock::Lock;
 use super::table::{OpenId, Table};
 use crate::status::Outcome;
 use crate::store::Venue;
+use crate::store::sql::server::Statement;
 
 /// One open's connection to the place where its database's table lives.
 pub(super) trait Seat: Send + Sync {
@@ -34,15 +37,41 @@ pub(super) trait Seat: Send + Sync {
     fn writes(&self) -> u64;
 
     fn count_write(&self);
+
+    /// Whether an edit takes round trips. Such a seat rings when an open in the way has died.
+    fn is_remote(&self) -> bool {
+        false
+    }
+
+    /// A short cut for a remote seat: takes the first of `locks` that nobody else has or wants, and
+    /// says how many those are. The open has `before` locks.
+    fn take_unwanted(&self, _before: usize, _locks: &[Lock]) -> Outcome<usize> {
+        Ok(0)
+    }
+
+    /// A short cut for releasing all of the open's locks. False if an edit is still needed.
+    fn release_all(&self) -> Outcome<bool> {
+        Ok(false)
+    }
+
+    /// If the seat can be lost, a statement that makes a write fail once it has been.
+    fn guard(&self) -> Option<Statement<'static>> {
+        None
+    }
+
+    /// Lets go of whatever would keep the database from being removed.
+    fn prepare_purge(&self) -> Outcome<()> {
+        Ok(())
+    }
+
+    /// Notes that the database has been removed, and a server's table with it.
+    fn note_purge(&self) {}
 }
 
 pub(super) fn seat_at(venue: &Venue) -> Outcome<Box<dyn Seat>> {
     match venue {
         Venue::Process(database) => Ok(Box::new(memory::MemorySeat::new(*database))),
-        Venue::Server(database) => {
-            use std::hash::BuildHasher;
-            Ok(Box::new(memory::MemorySeat::new(rustc_hash::FxBuildHasher.hash_one(database))))
-        }
+        Venue::Server(database) => Ok(Box::new(server::ServerSeat::at(database)?)),
         #[cfg(feature = "host")]
         Venue::File(database) => Ok(Box::new(file::FileSeat::beside(database)?)),
         #[cfg(not(feature = "host"))]

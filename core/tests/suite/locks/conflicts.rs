@@ -103,7 +103,7 @@ fn mode_6_keeps_what_it_applied_in_sorted_order_and_can_be_repeated() {
 
 #[test]
 fn a_lock_that_overlaps_an_earlier_one_of_the_same_open_is_refused() {
-    let site = Site::memory();
+    let site = Site::one();
     let [mut a] = site.users();
     a.ok("BANK lock 3 POSTINGS");
     a.expect("BANK lock 3 POSTINGS", "0 1");
@@ -117,6 +117,7 @@ fn a_lock_that_overlaps_an_earlier_one_of_the_same_open_is_refused() {
 fn without_multiple_locks_a_process_locks_once() {
     for site in Site::shared() {
         let (mut a, mut b) = (site.user(&[]), site.user(&[]));
+        site.create("BANK2");
         a.ok("A open BANK 1 multiple_locks=false");
         a.ok("OTHER open BANK2 1 multiple_locks=false");
         b.ok("B open BANK 1 multiple_locks=false");

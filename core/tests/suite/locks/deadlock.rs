@@ -31,8 +31,14 @@ fn a_thread_cannot_wait_for_its_other_open() {
         a.ok("BANK lock 3 POSTINGS");
         a.expect("AGAIN lock 4 POSTINGS", "22 0");
         a.expect("AGAIN lock 3 POSTINGS", "26 0");
-        a.ok("BANK unlock");
+    }
+}
 
+#[test]
+fn a_thread_cannot_wait_for_the_write_turn_of_its_other_open() {
+    for site in Site::all() {
+        let mut a = site.user(&["BANK"]);
+        a.ok("AGAIN open BANK 1");
         a.ok("BANK lock 5 POSTINGS:NUMBER=1");
         a.ok("AGAIN lock 5 POSTINGS:NUMBER=2");
         a.ok("BANK begin");

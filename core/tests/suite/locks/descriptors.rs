@@ -46,7 +46,7 @@ fn each_calling_error_has_its_code_and_locks_nothing() {
         (-133, on("ZONED", "=", b"123S")),
         (-136, sized(2029, good())),
     ];
-    let site = Site::memory();
+    let site = Site::one();
     let db = site.open(1, &OpenOptions::default());
     for (code, bad) in cases {
         let status = db.dblock(array(&[descriptor("ACCOUNTS", "@", "", b""), bad]), 6);
@@ -74,9 +74,10 @@ fn every_form_of_descriptor_is_accepted() {
         ([" ", ";", "\0\0"].map(|set| sized(9, descriptor(set, "", "", b""))).to_vec(), &[]),
         (vec![descriptor("\0\x03", "\0\x05", ">=", b"012J")], &["TYPES: ZONED >= -121"]),
     ];
-    let site = Site::memory();
+    let site = Site::one();
     // This class can read nothing of TYPES, which does not stop it from locking.
-    let (db, _) = site.home.dbopen("BANK", "GUEST", 5, &OpenOptions::default()).unwrap();
+    let (db, _) =
+        site.home.dbopen(&site.name("BANK"), "GUEST", 5, &OpenOptions::default()).unwrap();
     for (descriptors, locks) in cases {
         assert_eq!(elements(&db.dblock(array(&descriptors), 5)), format!("0 {}", locks.len()));
         assert_eq!(site.locks(), locks);
@@ -100,7 +101,7 @@ fn ranges_follow_the_type_and_not_the_bytes() {
         ("RATE", "<=", &(-1f32).to_be_bytes(), &0.5f32.to_be_bytes(), 0),
         ("TEXT", "<=", b"ZZZZ", b"aaaa", 0),
     ];
-    let site = Site::memory();
+    let site = Site::one();
     let [a, b] = [(); 2].map(|()| site.open(1, &OpenOptions::default()));
     for (item, operator, held, asked, code) in cases {
         assert!(a.dblock(array(&[on(item, operator, held)]), 6).is_ok());
@@ -112,7 +113,7 @@ fn ranges_follow_the_type_and_not_the_bytes() {
 
 #[test]
 fn a_little_endian_caller_writes_every_number_its_own_way() {
-    let site = Site::memory();
+    let site = Site::one();
     let db = site.open(1, &OpenOptions::default().byte_order(ByteOrder::Little));
     let mut entries = descriptor("\x02\0", "\x03\0", "<=", &258i32.to_le_bytes());
     entries.swap(0, 1);
@@ -134,7 +135,7 @@ impl Param for Watched<'_> {
 
 #[test]
 fn a_qualifier_is_read_no_further_than_the_call_needs() {
-    let site = Site::memory();
+    let site = Site::one();
     let db = site.open(1, &OpenOptions::default());
     let cases = [
         (1, vec![], 0),
@@ -152,7 +153,7 @@ fn a_qualifier_is_read_no_further_than_the_call_needs() {
 
 #[test]
 fn a_damaged_array_is_refused_or_obeyed_within_its_bound() {
-    let site = Site::memory();
+    let site = Site::one();
     let db = site.open(1, &OpenOptions::default());
     let mut good = array_of("ACCOUNTS:NUMBER<=5 POSTINGS TYPES:PACKED=12");
     good.resize(70_000, 0);

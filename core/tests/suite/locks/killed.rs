@@ -17,14 +17,19 @@ fn a_killed_holder_frees_its_locks_its_turn_and_its_access_mode() {
         }
         locker.waits("BANK lock 3 ACCOUNTS");
         writer.ok("BANK lock 5 POSTINGS:NUMBER=2");
-        writer.waits("BANK post 2");
+        // A server has no write turn.
+        if site.is_server() {
+            writer.0.send("BANK post 2")
+        } else {
+            writer.waits("BANK post 2")
+        }
         victim.0.kill();
         locker.gets("0 1");
         writer.gets("0");
 
-        locker.0.kill();
+        site.kill(&mut locker);
         writer.expect("BANK lock 4 ACCOUNTS", "0 1");
-        writer.0.kill();
+        site.kill(&mut writer);
         let db = site.open(3, &OpenOptions::default());
         let mut entry = Vec::new();
         assert!(db.dbget("POSTINGS", 2, "NUMBER", &mut entry, "").is_ok());
@@ -61,7 +66,7 @@ fn a_cycle_through_a_killed_process_is_none() {
         victim.ok("BANK lock 3 TYPES");
         victim.waits("BANK lock 3 ACCOUNTS");
         b.waits("BANK lock 3 TYPES");
-        victim.0.kill();
+        site.kill(&mut victim);
         a.waits("BANK lock 3 POSTINGS");
         b.gets("0 1");
         b.ok("BANK unlock");
@@ -74,10 +79,10 @@ fn processes_killed_while_they_change_the_table_leave_it_whole() {
     for site in Site::shared() {
         let [mut bystander] = site.users();
         bystander.ok("BANK lock 5 TYPES:NUMBER=1 TYPES:NUMBER>=7");
-        for _ in 0..15 {
+        for _ in 0..if site.is_server() { 2 } else { 15 } {
             let mut victims = site.users::<2>();
             victims.iter_mut().for_each(|victim| victim.expect("BANK churn", "churning"));
-            victims.iter_mut().for_each(|victim| victim.0.kill());
+            victims.iter_mut().for_each(|victim| site.kill(victim));
             assert_eq!(site.locks(), ["TYPES: NUMBER = 1", "TYPES: NUMBER >= 7"]);
         }
     }
@@ -120,12 +125,18 @@ fn a_forked_child_neither_releases_its_parents_locks_nor_keeps_them_alive() {
 
 /// The child tries its parent's open, drops it, tries one of its own, and lives until it can lock
 /// the file `leash`.
-pub fn fork(db: Database, home: &Home, leash: &str, reply: &Reply, drop_opens: impl FnOnce()) {
+pub fn fork(
+    db: Database,
+    (home, base): (&Home, &str),
+    leash: &str,
+    reply: &Reply,
+    drop_opens: impl FnOnce(),
+) {
     if matches!(fork::fork().unwrap(), fork::Fork::Child) {
         let (unlock, close) = (elements(&db.dbunlock(1)), elements(&db.dbclose("", 1)));
         drop(db);
         drop_opens();
-        let (own, _) = home.dbopen("BANK", ";", 1, &OpenOptions::default()).unwrap();
+        let (own, _) = home.dbopen(base, ";", 1, &OpenOptions::default()).unwrap();
         reply(&format!("{unlock}, {close}, {}", elements(&own.dblock("ACCOUNTS", 4))));
         File::open(leash).unwrap().lock().unwrap();
         reply("the child was still alive");

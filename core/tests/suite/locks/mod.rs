@@ -6,13 +6,16 @@ mod descriptors;
 mod killed;
 mod money;
 mod one_thread;
+#[cfg(all(feature = "oracle", feature = "postgres"))]
+mod plain_sql;
 mod queue;
+mod server;
+mod site;
+#[cfg(all(feature = "oracle", feature = "postgres"))]
+mod sql_session;
 mod user;
 
-use openturbo_core::schema::Schema;
-use openturbo_core::{CreateOptions, Database, Home, OpenOptions};
-
-use self::user::User;
+use self::site::Site;
 
 const SCHEMA: &str = "
 BEGIN DATA BASE BANK;
@@ -29,61 +32,6 @@ SETS:
            WIDE, PAIR;
     CAPACITY: 10;
 END.";
-
-/// A store with the empty databases BANK, BANK2 and BANK3.
-struct Site {
-    url: String,
-    home: Home,
-    folder: tempfile::TempDir,
-}
-
-impl Site {
-    /// Every store, so a new one is added here or in [`shared`](Self::shared).
-    fn all() -> Vec<Self> {
-        std::iter::once(Self::memory()).chain(Self::shared()).collect()
-    }
-
-    /// The stores that several processes can use.
-    fn shared() -> Vec<Self> {
-        vec![Self::new("sqlite")]
-    }
-
-    fn memory() -> Self {
-        Self::new("memory")
-    }
-
-    fn new(scheme: &str) -> Self {
-        let folder = tempfile::tempdir().unwrap();
-        let url = format!("{scheme}:{}", folder.path().display());
-        let home = Home::in_memory().with_store(&url);
-        let schema = Schema::parse(SCHEMA).unwrap();
-        for name in ["BANK", "BANK2", "BANK3"] {
-            home.create(&schema, &CreateOptions::default().name(name)).unwrap();
-        }
-        Self { url, home, folder }
-    }
-
-    fn open(&self, mode: i16, options: &OpenOptions) -> Database {
-        self.home.dbopen("BANK", ";", mode, options).unwrap().0
-    }
-
-    /// A user with these databases open in mode 1, each under its own name.
-    fn user(&self, bases: &[&str]) -> User {
-        let mut user = User::start(&self.url);
-        bases.iter().for_each(|base| user.ok(&format!("{base} open {base} 1")));
-        user
-    }
-
-    fn users<const N: usize>(&self) -> [User; N] {
-        std::array::from_fn(|_| self.user(&["BANK"]))
-    }
-
-    /// BANK's locks as text, the awaited ones after a `?`.
-    fn locks(&self) -> Vec<String> {
-        let locks = self.home.lock_report("BANK").unwrap().locks;
-        locks.iter().map(|lock| format!("{}{lock}", lock.waits_for.map_or("", |_| "?"))).collect()
-    }
-}
 
 /// One big-endian descriptor.
 fn descriptor(set: &str, item: &str, operator: &str, value: &[u8]) -> Vec<u8> {

@@ -6,11 +6,11 @@ use super::{Site, array_of, entry};
 
 const ACCOUNTS: i32 = 6;
 const OPENING_BALANCE: i32 = 1000;
-const TRANSFERS: i16 = 100;
 
 #[test]
 fn eight_users_moving_money_keep_the_total_exact() {
     for site in Site::all() {
+        let transfers = if site.is_server() { 15 } else { 100 };
         let db = site.open(1, &OpenOptions::default());
         assert!(db.dblock("", 1).is_ok());
         for account in 0..ACCOUNTS {
@@ -18,14 +18,14 @@ fn eight_users_moving_money_keep_the_total_exact() {
         }
         let mut users = site.users::<8>();
         for (seed, user) in users.iter_mut().enumerate() {
-            user.0.send(&format!("BANK transfer {seed} {TRANSFERS}"));
+            user.0.send(&format!("BANK transfer {seed} {transfers}"));
         }
         assert!(db.dbunlock(1).is_ok());
         users.iter_mut().for_each(|user| user.gets("0 0"));
 
         // A lost update could keep the total, but not each account's.
         let mut expected = [OPENING_BALANCE; ACCOUNTS as usize];
-        let kept = (0..8).flat_map(|seed| plan(seed, TRANSFERS)).filter(|step| !step.is_undone);
+        let kept = (0..8).flat_map(|seed| plan(seed, transfers)).filter(|step| !step.is_undone);
         for step in kept {
             expected[step.from as usize] -= step.amount;
             expected[step.to as usize] += step.amount;

@@ -37,7 +37,7 @@ fn a_queued_lock_keeps_its_place_and_is_granted_later() {
 
 #[test]
 fn dbunlock_withdraws_a_queued_lock_even_one_that_has_been_granted() {
-    let site = Site::memory();
+    let site = Site::one();
     let [a, b, c] = users(&site);
     assert!(a.dblock("POSTINGS", 3).is_ok());
     assert!(b.dblock_queued(array_of("ACCOUNTS POSTINGS"), 5).is_pending());
@@ -50,7 +50,7 @@ fn dbunlock_withdraws_a_queued_lock_even_one_that_has_been_granted() {
 
 #[test]
 fn queued_locks_deadlock_as_others_do() {
-    let site = Site::memory();
+    let site = Site::one();
     let [a, b] = users(&site);
     assert!(a.dblock("ACCOUNTS", 3).is_ok() && b.dblock("POSTINGS", 3).is_ok());
     assert_eq!(shown(a.dblock_queued("POSTINGS", 3)), "queued");
@@ -62,7 +62,7 @@ fn queued_locks_deadlock_as_others_do() {
 
 #[test]
 fn an_owner_that_is_given_counts_as_a_process_for_multiple_locks() {
-    let site = Site::memory();
+    let site = Site::one();
     let mut settings = Settings::default();
     settings.set("multiple_locks", "false").unwrap();
     let [one, other] =
@@ -77,7 +77,8 @@ fn an_owner_that_is_given_counts_as_a_process_for_multiple_locks() {
 fn the_report_says_who_waits_for_whom_and_hides_what_the_class_cannot_read() {
     for site in Site::all() {
         let [a, b] = users(&site);
-        let (guest, _) = site.home.dbopen("BANK", "GUEST", 5, &OpenOptions::default()).unwrap();
+        let (guest, _) =
+            site.home.dbopen(&site.name("BANK"), "GUEST", 5, &OpenOptions::default()).unwrap();
         assert!(a.dblock(array_of("ACCOUNTS:BALANCE>=500 POSTINGS:AMOUNT=-3"), 5).is_ok());
         assert!(b.dblock_queued("", 1).is_pending());
         let report = guest.lock_report().unwrap();

@@ -15,12 +15,13 @@ use crate::child::{self, Child, Commands, Reply};
 pub struct User(pub Child);
 
 impl User {
-    pub fn start(url: &str) -> Self {
+    pub fn start(url: &str, group: &str) -> Self {
         let mut child = match url.starts_with("memory:") {
             true => Child::thread(obey),
             false => Child::process("locks::user::process", &[]),
         };
         child.send(url);
+        child.send(group);
         Self(child)
     }
 
@@ -67,6 +68,7 @@ fn process() {
 
 fn obey(commands: Commands, reply: Reply) {
     let home = Home::in_memory().with_store(&commands.next().unwrap());
+    let group = commands.next().unwrap();
     let mut opens: HashMap<String, Database> = HashMap::new();
     let is_quiet = Arc::new(AtomicBool::new(false));
     let (quiet, tell) = (is_quiet.clone(), reply.clone());
@@ -88,7 +90,7 @@ fn obey(commands: Commands, reply: Reply) {
                     settings.set(name, value).unwrap();
                 }
                 match home.dbopen(
-                    words[2],
+                    &format!("{}{group}", words[2]),
                     ";",
                     number(3),
                     &OpenOptions::default().settings(settings),
@@ -112,7 +114,10 @@ fn obey(commands: Commands, reply: Reply) {
             "transfer" => money::transfer(db(), number(2), number(3)),
             "churn" => killed::churn(db(), &reply),
             "fork" => {
-                killed::fork(opens[words[0]].clone(), &home, words[2], &reply, || opens.clear());
+                let base = format!("BANK{group}");
+                killed::fork(opens[words[0]].clone(), (&home, &base), words[2], &reply, || {
+                    opens.clear()
+                });
                 continue;
             }
             other => panic!("there is no command {other}"),

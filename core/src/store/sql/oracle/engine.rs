@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use super::connection::Session;
 use super::spelling::{Oracle, RULES};
 use super::types::{LONGEST_RAW, order_size};
-use super::{script, tables};
+use super::{locks, script, tables};
 use crate::schema::Catalog;
 use crate::store::StoreErrorKind::{Busy, Exists, Failed, Missing};
 use crate::store::sql::driver::Cell;
@@ -242,7 +242,7 @@ impl Work<'_> {
             "SELECT NAME || ', line ' || LINE || ': ' || TEXT FROM ALL_ERRORS \
              WHERE OWNER = {SCHEMA} AND ATTRIBUTE = 'ERROR' AND REGEXP_LIKE(NAME, :1) ORDER BY NAME, SEQUENCE"
         );
-        let ours = format!("^{}(RULES|[0-9]+_[A-Z]+(_[0-9]+)?)$", oracle.table("OPENTURBO_"));
+        let ours = format!("^{}(RULES|LOCKS|[0-9]+_[A-Z]+(_[0-9]+)?)$", oracle.table("OPENTURBO_"));
         if let Some(error) = self.names(&sql, &[Cell::text(ours)])?.first() {
             return Err(StoreError::new(Failed, format!("Oracle could not compile {error}")));
         }
@@ -276,6 +276,7 @@ impl Work<'_> {
         for table in tables.concat() {
             self.step(&format!("DROP TABLE {table} CASCADE CONSTRAINTS PURGE"), Some(Missing))?;
         }
+        locks::removal(oracle).iter().try_for_each(|sql| self.step(sql, Some(Missing)))?;
         self.step(&format!("DROP PACKAGE {}", oracle.table(RULES)), Some(Missing))?;
         self.change(&format!("DELETE FROM {DATABASES} WHERE NAME = :1"), &[Cell::text(self.name)])?;
         self.commit()

@@ -5,6 +5,7 @@
 mod connection;
 #[cfg(feature = "oracle")]
 mod engine;
+mod locks;
 mod rules;
 mod script;
 mod spelling;

@@ -1,7 +1,7 @@
 //! Everything that makes a database, in order.
 
 use super::spelling::{Oracle, PENDING, RULES, long_literal};
-use super::{rules, tables, triggers};
+use super::{locks, rules, tables, triggers};
 use crate::schema::Catalog;
 use crate::store::sql::UNIQUE_TEXT;
 use crate::store::sql::mapping::{FORMAT, Mapping, NOTES};
@@ -16,6 +16,7 @@ pub(super) fn statements(oracle: &Oracle, catalog: &Catalog) -> Vec<String> {
     statements
         .extend(mapping.tables.iter().flat_map(|table| tables::of_set(oracle, &mapping, table)));
     statements.extend(tables::first_rows(oracle, catalog, &mapping));
+    statements.extend(locks::creation(oracle, catalog));
     statements.extend(rules::package(oracle, &mapping));
     statements
         .extend(mapping.tables.iter().flat_map(|table| triggers::of(oracle, &mapping, table)));
@@ -67,7 +68,8 @@ pub(in crate::store::sql) fn script(catalog: &Catalog, notes: &[(String, String)
     format!(
         "-- The OpenTURBO database {name} for Oracle Database 19c or later, with character set AL32UTF8.\n\
          -- Run this in SQL*Plus or SQLcl as the user who is to own it. That user needs a quota, and\n\
-         --   GRANT CREATE SESSION, CREATE TABLE, CREATE PROCEDURE, CREATE TRIGGER TO the_owner;\n\
+         --   GRANT CREATE SESSION, CREATE TABLE, CREATE SEQUENCE, CREATE PROCEDURE, CREATE TRIGGER\n\
+         --     TO the_owner;\n\
          -- The grants for other users are at the end.\n\n\
          SET DEFINE OFF\n\n\
          -- The schema's first database makes this table. For a later one, ORA-00955 is no fault.\n\
@@ -85,11 +87,12 @@ fn grants(oracle: &Oracle, catalog: &Catalog) -> String {
     let sets = Mapping::new(catalog, oracle).tables.into_iter().map(|table| table.sql);
     format!(
         "-- A user of plain SQL needs only these, or SELECT alone to read:\n{}{}\
-         -- A user of OpenTURBO needs these too, and schema= in the store URL:\n{}{}{}",
+         -- A user of OpenTURBO needs these too, and schema= in the store URL:\n{}{}{}{}",
         sets.map(|table| write(&table)).collect::<String>(),
         grant("SELECT", &oracle.table(COLUMNS)),
         grant("SELECT", DATABASES),
         written_tables(oracle, catalog).iter().map(write).collect::<String>(),
         grant("EXECUTE", &oracle.table(RULES)),
+        locks::grants(oracle),
     )
 }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::types::MOST_DIGITS;
 use crate::schema::{Catalog, SetNumber};
 use crate::store::sql::plain::quoted;
+use crate::store::sql::server::lock_tables::LockDialect;
 use crate::store::sql::server::{Layout, ServerSpelling, chain_count};
 use crate::store::sql::spelling::Spelling;
 
@@ -100,6 +101,10 @@ impl Spelling for Oracle {
 }
 
 impl ServerSpelling for Oracle {
+    fn locks(&self) -> LockDialect {
+        super::locks::dialect(self)
+    }
+
     fn number(&self, bind: usize) -> String {
         self.bind(bind)
     }

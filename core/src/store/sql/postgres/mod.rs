@@ -2,6 +2,7 @@
 
 #[cfg(feature = "postgres")]
 mod driver;
+mod locks;
 mod routines;
 mod script;
 #[cfg(feature = "postgres")]

@@ -80,6 +80,7 @@ fn grant(design: &Design<'_>) -> Routine {
   EXECUTE format('GRANT SELECT ON {sets}, {columns} TO %I', _role);
   IF _level <> 'read' THEN
     EXECUTE format('GRANT INSERT, UPDATE, DELETE ON {sets} TO %I', _role);
+    {locks}
   END IF;
   IF _level = 'programs' THEN
     EXECUTE format('GRANT SELECT ON {DATABASES} TO %I', _role);
@@ -87,6 +88,7 @@ fn grant(design: &Design<'_>) -> Routine {
   END IF;
 END",
         columns = design.name(COLUMNS),
+        locks = super::locks::grants(&design.spelling),
     );
     let head = "(_role name, _level text) SET search_path FROM CURRENT";
     Routine::new(design, "PROCEDURE", GRANT, head, &body)

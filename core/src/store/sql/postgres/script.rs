@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::routines::{self, GRANT, Routine};
 use super::spelling::{Postgres, quoted};
-use super::{tables, triggers};
+use super::{locks, tables, triggers};
 use crate::schema::Catalog;
 use crate::store::sql::UNIQUE_TEXT;
 use crate::store::sql::mapping::{FORMAT, Mapping, NOTES};
@@ -89,15 +89,17 @@ impl<'a> Design<'a> {
         statements.extend(routines.iter().map(|routine| routine.sql.clone()));
         statements.push(format!("REVOKE ALL ON ROUTINE\n  {}\nFROM PUBLIC", private.join(",\n  ")));
         statements.extend(self.mapping.tables.iter().flat_map(|table| triggers::of(self, table)));
+        statements.extend(locks::creation(&self.spelling, self.catalog));
         statements
     }
 
     /// To be run in one transaction. A view that someone has made on a table stops it.
     #[cfg_attr(not(feature = "postgres"), allow(dead_code))]
     pub fn removal(&self) -> Vec<String> {
-        let tables = [self.set_tables(), self.own_tables(), vec![self.name(COLUMNS)]].concat();
-        let routines: Vec<String> =
-            self.routines().into_iter().map(|routine| routine.name).collect();
+        let mut tables = [self.set_tables(), self.own_tables(), vec![self.name(COLUMNS)]].concat();
+        tables.extend(locks::tables(&self.spelling));
+        let mut routines = locks::routines(&self.spelling, self.catalog);
+        routines.extend(self.routines().into_iter().map(|routine| routine.name));
         vec![
             format!("DROP TABLE IF EXISTS {}", tables.join(", ")),
             format!("DROP ROUTINE IF EXISTS {}", routines.join(", ")),

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::schema::{Catalog, SetNumber};
+use crate::store::sql::server::lock_tables::LockDialect;
 use crate::store::sql::server::{Layout, ServerSpelling, chain_count};
 use crate::store::sql::spelling::Spelling;
 
@@ -64,6 +65,10 @@ impl Spelling for Postgres {
 }
 
 impl ServerSpelling for Postgres {
+    fn locks(&self) -> LockDialect {
+        super::locks::dialect(self)
+    }
+
     fn number(&self, bind: usize) -> String {
         format!("${bind}::bigint")
     }

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::sync::Arc;
+use std::time::Duration;
 
 use crate::store::StoreResult;
 use crate::store::Watch;
@@ -89,6 +90,12 @@ pub(crate) trait Connection: Send {
 
     /// Sets who is asked, now and then, whether a wait for a row should end.
     fn watch(&mut self, _watch: Option<Arc<Watch>>) {}
+
+    /// Waits for a notification, and tells whether one has come since it was last asked, or the
+    /// connection has ended. `None`, at once, if the server sends none.
+    fn listen(&mut self, _limit: Duration) -> Option<bool> {
+        None
+    }
 }
 
 impl dyn Connection + '_ {

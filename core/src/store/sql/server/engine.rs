@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::connection::Connection;
 use super::layout::Layout;
+use super::lock_tables::LockDialect;
 use crate::schema::{Catalog, SetNumber};
 use crate::store::sql::spelling::Spelling;
 use crate::store::{Connect, ServerUrl, StoreResult};
@@ -48,6 +49,8 @@ pub(crate) trait Engine: Sync {
 
 /// Where servers spell the same thing differently. Tables are given as a statement writes them.
 pub(crate) trait ServerSpelling: Spelling {
+    fn locks(&self) -> LockDialect;
+
     /// A bound whole number, in a place where nothing else tells its type.
     fn number(&self, bind: usize) -> String;
 

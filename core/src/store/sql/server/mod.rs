@@ -15,6 +15,7 @@ mod engine;
 mod feed;
 mod known;
 pub(crate) mod layout;
+pub(crate) mod lock_tables;
 mod open;
 mod plan;
 mod questions;

@@ -29,7 +29,7 @@ impl Fault {
             Some(60 | 4020) => StoreErrorKind::Deadlock,
             Some(54 | 4021 | WAIT_EXPIRED) => StoreErrorKind::Busy,
             Some(1017 | 1031 | 1045 | 1950 | 28000 | 28001 | 41900) => StoreErrorKind::Denied,
-            Some(942 | 1435 | 4043 | 8103) => StoreErrorKind::Missing,
+            Some(942 | 1435 | 2289 | 4043 | 8103) => StoreErrorKind::Missing,
             Some(955) => StoreErrorKind::Exists,
             _ => StoreErrorKind::Failed,
         }

@@ -1,11 +1,21 @@
 //! Logging on, and the words for what goes wrong.
 
 use std::error::Error as _;
+use std::future::poll_fn;
+use std::io;
+use std::os::fd::{AsRawFd, RawFd};
+use std::sync::Arc;
 use std::time::Duration;
 
+use openturbo_host::NotInherited;
+use socket2::{SockRef, TcpKeepalive};
+use tokio::io::{AsyncRead, AsyncWrite};
+use tokio::net::{TcpStream, UnixStream};
+use tokio::sync::Notify;
 use tokio::time::timeout;
 use tokio_postgres::error::{Severity, SqlState};
-use tokio_postgres::{Client, Config, Error};
+use tokio_postgres::tls::{MakeTlsConnect, TlsConnect};
+use tokio_postgres::{AsyncMessage, Client, Config, Connection, Error, NoTls};
 use tokio_postgres_rustls::MakeRustlsConnect;
 
 use super::tls;
@@ -16,12 +26,17 @@ const DEFAULT_PATIENCE: u64 = 10;
 
 /// All that it takes to make a connection.
 pub(super) struct Logon {
+    /// Or the folder of a Unix socket.
+    host: String,
+    port: u16,
     config: Config,
     tls: MakeRustlsConnect,
     /// The URL without its password.
     pub place: String,
     /// How long the server may keep silent when it has no reason to.
     pub patience: Duration,
+    /// Is told of each notification.
+    pub news: Arc<Notify>,
 }
 
 /// Why a logon failed, and whether it was the server that said so.
@@ -39,26 +54,25 @@ impl Logon {
         })?;
         let (mode, tls) = tls::of(url)?;
         let mut config = Config::new();
-        config.user(&url.user).host(&url.host).port(url.port.unwrap_or(DEFAULT_PORT));
-        config.ssl_mode(mode).application_name("openturbo");
-        config.keepalives_idle(patience).keepalives_interval(patience).keepalives_retries(2);
+        config.user(&url.user).ssl_mode(mode).application_name("openturbo");
         if !url.service.is_empty() {
             config.dbname(&url.service);
         }
         if let Some(password) = url.password()?.or_else(|| std::env::var("PGPASSWORD").ok()) {
             config.password(password);
         }
-        Ok(Self { config, tls, place: url.to_string(), patience })
+        let (host, port) = (url.host.clone(), url.port.unwrap_or(DEFAULT_PORT));
+        Ok(Self { host, port, config, tls, place: url.to_string(), patience, news: Arc::default() })
     }
 
     pub async fn connect(&self) -> Result<Client, Refusal> {
-        let attempt = timeout(self.patience, self.config.connect(self.tls.clone())).await;
+        let attempt = timeout(self.patience, self.dial()).await;
         let (kind, problem, is_answer) = match attempt {
-            Ok(Ok((client, connection))) => {
-                tokio::spawn(connection);
-                return Ok(client);
-            }
+            Ok(Ok(Ok(client))) => return Ok(client),
             Ok(Err(error)) => {
+                (StoreErrorKind::Failed, format!("error connecting to server: {error}"), false)
+            }
+            Ok(Ok(Err(error))) => {
                 let (words, class) = (words(&error), error.code().map(|code| &code.code()[..2]));
                 let is_denial = matches!(class, Some("28" | "42")) || words.contains("password");
                 let kind = if is_denial { StoreErrorKind::Denied } else { StoreErrorKind::Failed };
@@ -70,8 +84,48 @@ impl Logon {
         Err(Refusal { error, is_answer })
     }
 
+    /// Makes the socket itself, as the driver does not tell which one it has made.
+    async fn dial(&self) -> io::Result<Result<Client, Error>> {
+        let Self { host, port, patience, .. } = self;
+        if host.starts_with('/') {
+            let socket = UnixStream::connect(format!("{host}/.s.PGSQL.{port}")).await?;
+            return Ok(self.log_on(socket, NoTls).await);
+        }
+        let socket = TcpStream::connect((host.as_str(), *port)).await?;
+        socket.set_nodelay(true)?;
+        let probes = TcpKeepalive::new().with_time(*patience).with_interval(*patience);
+        SockRef::from(&socket).set_tcp_keepalive(&probes.with_retries(2))?;
+        let tls = MakeTlsConnect::<TcpStream>::make_tls_connect(&mut self.tls.clone(), host);
+        Ok(self.log_on(socket, tls.map_err(io::Error::other)?).await)
+    }
+
+    async fn log_on<S, T>(&self, socket: S, tls: T) -> Result<Client, Error>
+    where
+        S: AsRawFd + AsyncRead + AsyncWrite + Unpin + Send + 'static,
+        T: TlsConnect<S, Stream: Send + 'static>,
+    {
+        let descriptor = socket.as_raw_fd();
+        let (client, connection) = self.config.connect_raw(socket, tls).await?;
+        tokio::spawn(relay(connection, descriptor, Arc::clone(&self.news)));
+        Ok(client)
+    }
+
     pub fn silence(&self) -> String {
         format!("no answer in {} seconds", self.patience.as_secs())
+    }
+}
+
+/// Drives a connection until it ends.
+async fn relay<S, T>(mut connection: Connection<S, T>, socket: RawFd, news: Arc<Notify>)
+where
+    S: AsyncRead + AsyncWrite + Unpin,
+    T: AsyncRead + AsyncWrite + Unpin,
+{
+    let _private = NotInherited::new(socket);
+    while let Some(Ok(message)) = poll_fn(|context| connection.poll_message(context)).await {
+        if matches!(message, AsyncMessage::Notification(_)) {
+            news.notify_one();
+        }
     }
 }
 

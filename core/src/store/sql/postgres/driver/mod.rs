@@ -178,6 +178,13 @@ impl Connection for Postgres {
     fn watch(&mut self, watch: Option<Arc<Watch>>) {
         self.watch = watch;
     }
+
+    fn listen(&mut self, limit: Duration) -> Option<bool> {
+        let Ok(line) = &self.line else { return Some(true) };
+        let told =
+            line.runtime.block_on(async { timeout(limit, self.logon.news.notified()).await });
+        Some(told.is_ok() || line.client.is_closed())
+    }
 }
 
 /// The text of what a statement sends, which may be two commands.

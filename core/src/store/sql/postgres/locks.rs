@@ -1,0 +1,100 @@
+//! The lock tables in PostgreSQL. They are unlogged: no lock outlives the server.
+//!
+//! Advisory locks do the rest. Their first key is the table of users. With it, 0 is the latch, an
+//! open's number shows that it is alive, and the negative of that is held while it commits a write.
+
+use super::Postgres;
+use crate::schema::Catalog;
+use crate::store::sql::server::Action;
+use crate::store::sql::server::lock_tables::script::{
+    self, CLAIM_COLUMNS, ITEM_COLUMNS, LOCK_ITEMS, OPENS, Routine, USER_COLUMNS,
+};
+use crate::store::sql::server::lock_tables::{CLAIMS, LockDialect, USERS};
+use crate::store::sql::spelling::Spelling;
+
+const OWN_ROUTINES: &str = include_str!("locks.sql");
+/// Starts the name of each routine that is not for plain SQL.
+const PRIVATE: &str = "OPENTURBO_LOCK_";
+
+pub(super) fn dialect(postgres: &Postgres) -> LockDialect {
+    LockDialect {
+        new_open: format!("SELECT nextval('{}')", postgres.table(OPENS)),
+        routines: postgres.table(PRIVATE),
+        call: |call| (Action::Query, format!("SELECT {call}")),
+        commit: None,
+        last_commit: None,
+    }
+}
+
+fn fill(postgres: &Postgres, text: &str) -> String {
+    let words = [
+        ("my", &*postgres.table(PRIVATE)),
+        ("public", &postgres.table("OPENTURBO_")),
+        ("LATCH", "PERFORM pg_advisory_xact_lock({SPACE}, 0);"),
+        ("SPACE", "'{USERS}'::regclass::oid::integer"),
+        ("NO_ROWS", "NOT FOUND"),
+        ("LONG", "bigint"),
+        ("NUMBER", "numeric"),
+        ("TEXT", "text"),
+        ("SHORT", "text"),
+        ("STRING", "text"),
+        ("BYTES", "bytea"),
+        ("BUFFER", "bytea"),
+        ("MATCHES", "textregexeq"),
+        ("FIND", "strpos"),
+        ("FROM_HEX(", "decode("),
+        (")FROM_HEX", ", 'hex')"),
+        ("UTF8_HEX(", "upper(encode(convert_to("),
+        (")UTF8_HEX", ", 'UTF8'), 'hex'))"),
+    ];
+    script::fill(text, postgres, &words)
+}
+
+pub(super) fn creation(postgres: &Postgres, catalog: &Catalog) -> Vec<String> {
+    let tables = [
+        format!("CREATE UNLOGGED TABLE {{USERS}} (\n  {USER_COLUMNS},\n  PRIMARY KEY (OPEN_NO))"),
+        // The room lets a row's next version stay in its page, where no vacuum is needed.
+        format!(
+            "CREATE UNLOGGED TABLE {{CLAIMS}} (\n  {CLAIM_COLUMNS},\n  \
+             PRIMARY KEY (OPEN_NO, PLACE)) WITH (fillfactor = 50)"
+        ),
+        format!("CREATE TABLE {{LOCK_ITEMS}} (\n  {ITEM_COLUMNS})"),
+        "CREATE SEQUENCE {OPENS} AS integer CYCLE OWNED BY {LOCK_ITEMS}.SET_NO".into(),
+    ];
+    let mut statements: Vec<String> = tables.iter().map(|sql| fill(postgres, sql)).collect();
+    let (items, rows) = (postgres.table(LOCK_ITEMS), script::item_rows(catalog).join("),\n  ("));
+    statements.push(format!("INSERT INTO {items} VALUES\n  ({rows})"));
+    let source = fill(postgres, &script::source(catalog, OWN_ROUTINES));
+    statements.extend(script::routines(&source).map(|Routine { comment, heading, body }| {
+        let heading = heading.replace("RETURN ", "RETURNS ");
+        format!("{comment}CREATE {heading} LANGUAGE plpgsql AS $$\nDECLARE\n{body} $$")
+    }));
+    statements
+}
+
+/// The tables, to be dropped with the others.
+pub(super) fn tables(postgres: &Postgres) -> Vec<String> {
+    [USERS, CLAIMS, LOCK_ITEMS].map(|table| postgres.table(table)).into()
+}
+
+/// The routines, as `DROP ROUTINE` names them.
+pub(super) fn routines(postgres: &Postgres, catalog: &Catalog) -> Vec<String> {
+    let source = fill(postgres, &script::source(catalog, OWN_ROUTINES));
+    let functions = script::routines(&source)
+        .filter_map(|routine| routine.heading.strip_prefix("FUNCTION ")?.split('(').next());
+    let lock =
+        |value| format!("{{public}}DBLOCK(integer, text, text, text, {value}, numeric, integer)");
+    let procedures = [lock("text"), lock("numeric"), "{public}DBUNLOCK".into()];
+    functions.map(String::from).chain(procedures.map(|name| fill(postgres, &name))).collect()
+}
+
+/// PL/pgSQL that lets `_role` take locks. The routines have their caller's rights.
+pub(super) fn grants(postgres: &Postgres) -> String {
+    let grants = [
+        "SELECT, INSERT, UPDATE, DELETE ON {USERS}, {CLAIMS}",
+        "SELECT ON {LOCK_ITEMS}",
+        "USAGE ON SEQUENCE {OPENS}",
+    ];
+    let grants = grants.map(|rights| format!("EXECUTE format('GRANT {rights} TO %I', _role);"));
+    fill(postgres, &grants.join("\n    "))
+}

@@ -1,0 +1,34 @@
+# shellcheck shell=bash
+# The lock tests, with the locks kept in PostgreSQL and in the Oracle stand-in.
+
+no_turn="a server has no write turn"
+left_out=(
+    "writers_queue_behind_a_dynamic_transaction_in_order: $no_turn"
+    "a_callback_interrupts_a_lock_and_a_write: $no_turn"
+    "a_thread_cannot_wait_for_the_write_turn_of_its_other_open: $no_turn"
+    "a_cycle_through_the_write_turn_fails_whichever_call_closes_it: $no_turn"
+    "two_transactions_that_cross_databases_have_one_victim: $no_turn"
+)
+no_wait="the stand-in has no autonomous transactions, in which the function waits"
+left_out_on_stand_in=(
+    "sessions_and_opens_share_one_queue: $no_wait"
+    "a_cycle_through_a_session_fails_whichever_request_closes_it: $no_wait"
+    "the_procedure_keeps_nothing_after_its_time_limit_a_cancel_or_a_call_in_a_transaction: it is for PostgreSQL's procedure"
+    "a_forked_child_neither_releases_its_parents_locks_nor_keeps_them_alive: a child shares its parent's connections to Oracle"
+    "two_hundred_processes_take_a_lock_in_turn: the stand-in is too slow for 400 sessions"
+)
+
+# lock_tests ENGINE "NAME: REASON"...
+lock_tests() {
+    local engine=$1 entry skips=(--skip locks::user::process)
+    shift
+    for entry in "$@"; do
+        echo "skipped on $engine: $entry"
+        skips+=(--skip "${entry%%:*}")
+    done
+    OPENTURBO_TEST_LOCKS=${engine^^} with_servers --only "$engine" \
+        cargo test --locked --test suite -- locks:: --include-ignored --test-threads=3 "${skips[@]}"
+}
+
+lock_tests postgres "${left_out[@]}"
+lock_tests oracle "${left_out[@]}" "${left_out_on_stand_in[@]}"
