@@ -36,8 +36,16 @@ def install() -> None:
     replace(mirror.PostgresBackend, "_collection_names", lambda _: frozenset())
     replace(mirror.PostgresBackend, "_has_sql_domains", lambda _: False)
     replace(mirror.PostgresBackend, "_routine_synonyms", lambda _: {})
-    # This one also fails if another session drops a table meanwhile.
+    # These two also fail if another session drops a table meanwhile.
     replace(mirror.PostgresBackend, "_operand_types", lambda *_: {})
+    read = mirror.PostgresBackend._catalog_read
+
+    def without_json_checks(self: Any, statement: Any, *values: Any) -> Any:
+        if isinstance(statement, str):
+            statement = statement.replace("AND pg_get_constraintdef(c.oid) ~", "AND false AND '' ~")
+        return read(self, statement, *values)
+
+    replace(mirror.PostgresBackend, "_catalog_read", without_json_checks)
 
     replace(mirror, "_occurrence_binds", lambda sql, rows: (sql, rows))
     replace(mirror, "_masked_quoted", masked)
