@@ -15,6 +15,7 @@ left_out_on_stand_in=(
     "a_cycle_through_a_session_fails_whichever_request_closes_it: $no_wait"
     "the_procedure_keeps_nothing_after_its_time_limit_a_cancel_or_a_call_in_a_transaction: it is for PostgreSQL's procedure"
     "a_forked_child_neither_releases_its_parents_locks_nor_keeps_them_alive: a child shares its parent's connections to Oracle"
+    "a_write_that_waits_for_a_row_of_an_open_that_waits_for_its_lock_is_an_error: on Oracle a wait for a foreign key ends only at the time limit"
     "two_hundred_processes_take_a_lock_in_turn: the stand-in is too slow for 400 sessions"
 )
 
