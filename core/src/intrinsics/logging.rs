@@ -15,6 +15,9 @@ use crate::status::{Condition, Failure, Outcome};
 use crate::store::{Change, Entries, Intent, Seek, Store, StoreResult};
 use crate::user_log::{Action, Event, Mark, Position, Stamp, Writer};
 
+/// A browser has no files. Saying so keeps the log's code out of the WebAssembly package.
+const HAS_FILES: bool = cfg!(feature = "host");
+
 /// One open's use of its database's log.
 pub(super) struct Logger {
     writer: Writer,
@@ -49,6 +52,9 @@ impl Logger {
         };
         let cannot_open =
             |problem: String| Failure::from(Condition::LogNotOpened).second(0).because(problem);
+        if !HAS_FILES {
+            return Err(cannot_open("this build has no files to keep a log in".into()));
+        }
         let path = home
             .user_log(name, settings)
             .ok_or_else(|| cannot_open("logging needs a home folder or log_folder".into()))?;
@@ -64,6 +70,9 @@ impl Logger {
     }
 
     pub fn mark(&self, transaction: u32, mark: Mark) -> Outcome<()> {
+        if !HAS_FILES {
+            return Ok(());
+        }
         let written = self.writer.append(Stamp::now(&self.open, transaction), Event::Mark(mark));
         written.map_err(|error| self.failure(Condition::LogNotWritten, &error))
     }
@@ -133,7 +142,7 @@ impl Open {
         deleted: Vec<u8>,
         changes: &[Change],
     ) -> Option<Action> {
-        self.logger.as_ref()?;
+        self.logger.as_ref().filter(|_| HAS_FILES)?;
         let own_set = intent.map(|intent| match intent {
             Intent::Put { set, .. }
             | Intent::Update { set, .. }
@@ -156,7 +165,7 @@ impl Open {
 
     /// Keeps an action until its commit.
     pub(super) fn keep_for_log(&self, engine: &mut Engine, action: Option<Action>) {
-        if let (Some(logger), Some(action)) = (&self.logger, action) {
+        if let (true, Some(logger), Some(action)) = (HAS_FILES, &self.logger, action) {
             let fresh = || Unlogged { logger: logger.clone(), actions: Vec::new() };
             let stamp = Stamp::now(&logger.open, self.logged_transaction());
             engine.unlogged.get_or_insert_with(fresh).actions.push((stamp, action));
@@ -167,6 +176,9 @@ impl Open {
 impl Engine {
     /// Logs the transaction's actions, just before its commit.
     pub fn log_commit(&mut self) -> Outcome<Option<Logged>> {
+        if !HAS_FILES {
+            return Ok(None);
+        }
         let Some(Unlogged { logger, actions }) = self.unlogged.take() else { return Ok(None) };
         let from = Position::load(&mut *self.store, &logger.epoch)?;
         let reached = logger.writer.append_commit(Stamp::now(&logger.open, 0), actions, from);
@@ -185,6 +197,9 @@ impl Logged {
     /// Says that the store has made the commit. It is too late to fail the call, and the next
     /// commit says the same.
     pub fn confirm(self) {
+        if !HAS_FILES {
+            return;
+        }
         let Self { logger, id } = self;
         let written = logger.writer.append(Stamp::now(&logger.open, 0), Event::Done(id));
         if written.is_ok() && logger.is_forced {

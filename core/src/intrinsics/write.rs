@@ -32,7 +32,7 @@ impl Open {
         work: impl Fn(&mut Writer<'_>, &Holder) -> Outcome<T>,
     ) -> Outcome<T> {
         let held_back = self.transaction.as_ref().and_then(|member| member.transaction.span);
-        let is_server = lock(&self.engine).store.concurrent().is_some();
+        let is_server = cfg!(feature = "host") && lock(&self.engine).store.concurrent().is_some();
         // A log needs one order of commits, so logging makes a server's writers take turns too.
         if is_server && self.logger.is_none() {
             return self.write_side_by_side(held_back, intent, work);
