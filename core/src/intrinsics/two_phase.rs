@@ -53,7 +53,14 @@ pub(super) fn commit(mut engines: Vec<&mut Engine>) -> Outcome<()> {
     Ok(())
 }
 
-fn commit_logged(engines: Vec<&mut Engine>) -> Outcome<()> {
+/// A browser has only the memory store. Saying so keeps the phases and their recovery out of the
+/// WebAssembly package.
+const HAS_DURABLE_STORES: bool = cfg!(feature = "host");
+
+fn commit_logged(mut engines: Vec<&mut Engine>) -> Outcome<()> {
+    if !HAS_DURABLE_STORES {
+        return Ok(commit_all(&mut engines)?);
+    }
     // A memory store cannot fail to commit, and does not outlive a crash.
     let (mut in_memory, mut durable): (Vec<_>, Vec<_>) =
         engines.into_iter().partition(|engine| matches!(engine.store.venue(), Venue::Process(_)));
@@ -227,6 +234,9 @@ pub(super) fn begin_settled(engine: &mut Engine, span: Span) -> Outcome<()> {
 }
 
 fn settle_by_decider(home: &Home, store: &mut dyn Store) -> Outcome<()> {
+    if !HAS_DURABLE_STORES {
+        return Ok(());
+    }
     let Some(Prepared { transaction, decider, .. }) = prepared_note(store)? else {
         return Ok(());
     };
@@ -250,6 +260,9 @@ fn settle_by_decider(home: &Home, store: &mut dyn Store) -> Outcome<()> {
 
 /// Finishes any interrupted commit that the database took part in.
 pub(super) fn recover_at_open(engine: &mut Engine, holder: &Holder) -> Outcome<()> {
+    if !HAS_DURABLE_STORES {
+        return Ok(());
+    }
     let has_turn = engine.store.concurrent().is_none();
     if !has_turn {
         settle_by_decider(&engine.home, &mut *engine.store)?;

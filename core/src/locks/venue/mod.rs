@@ -71,6 +71,10 @@ pub(super) trait Seat: Send + Sync {
 pub(super) fn seat_at(venue: &Venue) -> Outcome<Box<dyn Seat>> {
     match venue {
         Venue::Process(database) => Ok(Box::new(memory::MemorySeat::new(*database))),
+        // Saying so keeps the servers' code out of the WebAssembly package.
+        Venue::Server(_) if !cfg!(feature = "host") => {
+            Err(crate::Condition::BadConfiguration.into())
+        }
         Venue::Server(database) => Ok(Box::new(server::ServerSeat::at(database)?)),
         #[cfg(feature = "host")]
         Venue::File(database) => Ok(Box::new(file::FileSeat::beside(database)?)),
