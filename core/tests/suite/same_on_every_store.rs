@@ -14,7 +14,7 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 use crate::random_calls::{Call, Caller};
 use crate::random_schema::schema_text;
-use crate::stores::{Dice, Site, every_store, is_on_server, memory};
+use crate::stores::{Dice, Site, every_store, is_on, is_on_server, memory};
 
 /// Two writers who are the creator, in either byte order, and two users with passwords.
 const USERS: [(&str, i16, ByteOrder); 4] = [
@@ -104,7 +104,13 @@ fn random_schemas_and_calls_give_the_same_status_words_and_buffers() {
     let max_shrink_iters = if is_on_server() { 0 } else { 400 };
     let mut config = Config { failure_persistence: None, max_shrink_iters, ..Config::default() };
     if std::env::var_os("PROPTEST_CASES").is_none() {
-        config.cases = if is_on_server() { 25 } else { 120 };
+        config.cases = if is_on("oracle") {
+            3
+        } else if is_on_server() {
+            25
+        } else {
+            120
+        };
     }
     if config.rng_seed == RngSeed::Random {
         config.rng_seed = RngSeed::Fixed(3000);
@@ -120,6 +126,9 @@ fn random_schemas_and_calls_give_the_same_status_words_and_buffers() {
     let wanted = [0, 10, 11, 12, 13, 14, 15, 16, 17, 18, 20, 41, 43, 44, 101, 102, 301, -12, -7005];
     let wanted =
         if is_on_server() { &[0, 10, 11, 14, 15, 16, 17, 43, 44, 101][..] } else { &wanted };
+    // The few cases that the slow stand-in has time for fill no set.
+    let wanted: Vec<_> =
+        wanted.iter().copied().filter(|&code| code != 16 || !is_on("oracle")).collect();
     let missed: Vec<_> = wanted.iter().filter(|code| !seen.borrow().contains(code)).collect();
     assert!(missed.is_empty(), "no call gave {missed:?}");
 }

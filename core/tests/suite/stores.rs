@@ -39,7 +39,7 @@ pub fn is_on_server() -> bool {
     is_on("postgres") || is_on("oracle")
 }
 
-fn is_on(server: &str) -> bool {
+pub fn is_on(server: &str) -> bool {
     std::env::var("OPENTURBO_TEST_ON").is_ok_and(|store| store == server)
 }
 
