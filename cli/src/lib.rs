@@ -2,14 +2,12 @@
 
 #![forbid(unsafe_code)]
 
-#[allow(dead_code)]
 mod base;
 mod commands;
 mod confirm;
 mod diagnostics;
 mod failure;
 mod output;
-#[allow(dead_code)]
 mod progress;
 mod schema_file;
 mod table;

@@ -23,6 +23,10 @@ impl Progress for Bar {
         self.0 = Some(bar);
     }
 
+    fn end(&mut self) {
+        self.0 = None;
+    }
+
     fn advance(&mut self, steps: u64) {
         self.0.iter().for_each(|bar| bar.inc(steps));
     }

@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+use openturbo_core::Settings;
 use openturbo_core::schema::{self, Compilation, CompileOptions, MAX_SOURCE_BYTES, Schema};
 use openturbo_core::value::{Charset, RealFormat};
 
@@ -39,6 +40,15 @@ fn item_real(text: &str) -> Result<(String, RealFormat), String> {
 }
 
 impl SchemaFile {
+    /// The formats on the command line, which must win over those in `openturbo.toml`.
+    pub fn formats(&self) -> Settings {
+        let mut settings = Settings::default();
+        settings.charset = self.charset;
+        settings.real = self.real;
+        settings.real_items.extend(self.item_real.iter().cloned());
+        settings
+    }
+
     /// Reads and compiles the file. It fails only if the file cannot be read.
     pub fn compile(&self) -> Outcome<Compilation> {
         let is_stdin = self.path == Path::new("-");

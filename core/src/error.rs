@@ -17,6 +17,8 @@ pub enum ErrorKind {
     InUse,
     /// The caller is not the creator, or the store denies access.
     Denied,
+    /// The database, or a backup, is damaged or is not ours.
+    Damaged,
     /// The store failed.
     Storage,
 }
@@ -27,15 +29,22 @@ pub enum ErrorKind {
 pub struct Error {
     kind: ErrorKind,
     message: String,
+    is_passing: bool,
 }
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into() }
+        Self { kind, message: message.into(), is_passing: false }
     }
 
     pub(crate) fn configuration(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::Configuration, message)
+    }
+
+    /// Whether another writer got in the way, so that the same write may succeed next time.
+    #[cfg(feature = "host")]
+    pub(crate) fn is_passing(&self) -> bool {
+        self.is_passing
     }
 
     /// What kind of failure it is.
@@ -50,10 +59,12 @@ impl From<StoreError> for Error {
             StoreErrorKind::BadUrl => ErrorKind::Configuration,
             StoreErrorKind::Missing => ErrorKind::NotFound,
             StoreErrorKind::Exists => ErrorKind::Exists,
+            StoreErrorKind::Corrupt => ErrorKind::Damaged,
             StoreErrorKind::Denied => ErrorKind::Denied,
             _ => ErrorKind::Storage,
         };
-        Self::new(kind, error.message)
+        let is_passing = matches!(error.kind, StoreErrorKind::Conflict | StoreErrorKind::Deadlock);
+        Self { kind, message: error.message, is_passing }
     }
 }
 

@@ -1,10 +1,13 @@
 //! `openturbo create`
 
-use openturbo_core::{CreateOptions, Home, Settings};
+use openturbo_core::{CreateOptions, Home};
 
 use crate::failure::{Failure, Outcome};
 use crate::output;
 use crate::schema_file::{SchemaFile, accepted};
+
+pub(super) const IN_MEMORY: &str =
+    "a database in memory would end with this command; use a store such as sqlite:PATH";
 
 #[derive(clap::Args)]
 pub(crate) struct Create {
@@ -29,7 +32,7 @@ impl Create {
                 "nothing was created, because the schema says $CONTROL NOROOT; remove that option",
             ));
         }
-        let mut options = CreateOptions::default().settings(self.settings());
+        let mut options = CreateOptions::default().settings(self.schema.formats());
         if let Some(name) = self.name {
             options = options.name(name);
         }
@@ -38,20 +41,9 @@ impl Create {
         }
         let created = Home::from_env().create(schema, &options)?;
         if created.url.starts_with("memory:") {
-            return Err(Failure::new(
-                "a database in memory would end with this command; use a store such as sqlite:PATH",
-            ));
+            return Err(Failure::new(IN_MEMORY));
         }
         output::message(format_args!("Created {} in {}", created.name, created.url));
         Ok(())
-    }
-
-    /// The formats on the command line, which must win over those in `openturbo.toml`.
-    fn settings(&self) -> Settings {
-        let mut settings = Settings::default();
-        settings.charset = self.schema.charset;
-        settings.real = self.schema.real;
-        settings.real_items.extend(self.schema.item_real.iter().cloned());
-        settings
     }
 }

@@ -1,12 +1,18 @@
 //! The subcommands, one to a file.
 
+mod backup;
 mod check;
+mod clean;
 mod codegen;
+mod copy;
 mod create;
 mod ddl;
 mod demo;
 mod purge;
+mod restore;
+mod restructure;
 mod run;
+mod verify;
 
 use crate::failure::Outcome;
 
@@ -20,6 +26,18 @@ pub(crate) enum Command {
     Ddl(ddl::Ddl),
     /// Write a schema's record layouts for C or COBOL
     Codegen(codegen::Codegen),
+    /// Check a database for damage
+    Verify(verify::Verify),
+    /// Remove the automatic master entries that plain SQL left empty
+    Clean(clean::Clean),
+    /// Copy a database to another store, and compare the two
+    Copy(copy::Copy),
+    /// Give a database the structure of another schema
+    Restructure(restructure::Restructure),
+    /// Write a backup of a database, while programs run
+    Backup(backup::Backup),
+    /// Make a database from a backup
+    Restore(restore::Restore),
     /// Remove a database for good
     Purge(purge::Purge),
     /// Show a sample database by intrinsics and by SQL
@@ -35,6 +53,12 @@ impl Command {
             Self::Create(command) => command.run(),
             Self::Ddl(command) => command.run(),
             Self::Codegen(command) => command.run(),
+            Self::Verify(command) => command.run(),
+            Self::Clean(command) => command.run(),
+            Self::Copy(command) => command.run(),
+            Self::Restructure(command) => command.run(),
+            Self::Backup(command) => command.run(),
+            Self::Restore(command) => command.run(),
             Self::Purge(command) => command.run(),
             Self::Demo(command) => command.run(),
             Self::Run(command) => command.run(),

@@ -6,4 +6,5 @@ mod create;
 mod demo;
 mod run;
 mod shell;
+mod upkeep;
 mod usage;

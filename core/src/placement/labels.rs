@@ -9,7 +9,7 @@ use super::sorted::Gap;
 use crate::store::{Chain, Change, Direction, Link, RecordNumber, StoreResult};
 
 /// The gap left at either end of a sorted chain.
-const SORTED_STEP: i128 = 1 << 28;
+pub(crate) const SORTED_STEP: i128 = 1 << 28;
 /// Labels lie strictly within this distance of 0.
 const REACH: i128 = 1 << 62;
 

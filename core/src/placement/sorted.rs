@@ -30,7 +30,7 @@ pub(super) struct Gap {
 }
 
 /// The tail of an entry that is in order. It is empty on an unsorted path.
-pub(super) fn tail_of<'a>(set: &Set, path: &Path, entry: &'a [u8]) -> &'a [u8] {
+pub(crate) fn tail_of<'a>(set: &Set, path: &Path, entry: &'a [u8]) -> &'a [u8] {
     let rest = path.sort.map_or(&[][..], |sort| &entry[set.fields[sort].range().end..]);
     &rest[..rest.len().min(TAIL_LENGTH)]
 }

@@ -117,6 +117,12 @@ impl Flags {
         Ok(())
     }
 
+    /// Keeps what has been logged so far from ever being replayed on this database.
+    #[cfg(feature = "host")]
+    pub fn start_epoch(&mut self) {
+        self.logging = self.logging.as_ref().map(|_| super::unique_text());
+    }
+
     fn set_logging(&mut self, on: bool) {
         self.logging = on.then(|| self.logging.take().unwrap_or_else(super::unique_text));
         self.rollback &= on;

@@ -17,9 +17,9 @@ pub(crate) use passwords::Passwords;
 pub use settings::{Profile, Settings, SyncMode};
 
 use crate::placement::TEXT_HASH;
-use crate::store::{Change, Store, StoreError, StoreErrorKind, StoreResult};
+use crate::store::{Change, Store, StoreError, StoreErrorKind, StoreResult, UNFINISHED_NOTE};
 
-const PREFIX: &str = "root.";
+pub(crate) const PREFIX: &str = "root.";
 const IDENTITY: &str = "root.identity";
 const FLAGS: &str = "root.flags";
 const PASSWORDS: &str = "root.passwords";
@@ -58,8 +58,16 @@ impl Root {
     }
 
     pub fn load(store: &mut dyn Store) -> StoreResult<Self> {
-        let notes = store.notes(PREFIX)?;
+        Self::from_notes(&store.notes(PREFIX)?)
+    }
+
+    pub fn from_notes(notes: &[(String, String)]) -> StoreResult<Self> {
         let text = |name| notes.iter().find(|note| note.0 == name).map(|note| note.1.as_str());
+        if text(UNFINISHED_NOTE).is_some() {
+            let message = "the database is unfinished: a copy or restore is making it, or was \
+                           interrupted and must be run again";
+            return Err(StoreError::new(StoreErrorKind::Corrupt, message));
+        }
         let identity: Identity = from_note(IDENTITY, text(IDENTITY))?;
         if identity.text_hash != TEXT_HASH {
             let message = format!(
@@ -76,6 +84,14 @@ impl Root {
         })
     }
 
+    /// Puts this root in place of the one among these notes.
+    #[cfg(feature = "host")]
+    pub fn write_over(&self, notes: &mut [(String, String)]) {
+        for (name, text) in self.notes() {
+            notes.iter_mut().filter(|old| old.0 == name).for_each(|old| old.1.clone_from(&text));
+        }
+    }
+
     pub fn notes(&self) -> Vec<(String, String)> {
         vec![
             (IDENTITY.into(), to_note(&self.identity)),
@@ -84,6 +100,16 @@ impl Root {
             (SETTINGS.into(), to_note(&self.settings)),
         ]
     }
+}
+
+/// Turns the notes of a database into those of a copy, which is another database.
+#[cfg(feature = "host")]
+pub(crate) fn make_another(notes: &mut [(String, String)]) -> StoreResult<()> {
+    let mut root = Root::from_notes(notes)?;
+    root.identity.id = unique_text();
+    root.flags.start_epoch();
+    root.write_over(notes);
+    Ok(())
 }
 
 impl Flags {

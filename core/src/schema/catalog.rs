@@ -224,6 +224,12 @@ impl Set {
         self.fields.get(self.key?)
     }
 
+    /// The last record of the hash area; 0 for a detail.
+    #[cfg(feature = "host")]
+    pub(crate) fn hashed(&self) -> u32 {
+        if self.is_master() { self.capacity.initial } else { 0 }
+    }
+
     /// The entries that one expansion adds. A set that only `grow` can expand takes HP's default
     /// increment: 10%, in whole blocks.
     pub(crate) fn expansion_step(&self) -> u32 {

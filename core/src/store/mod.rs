@@ -1,6 +1,8 @@
 //! Where entries are kept. A store knows nothing of status words, user classes or lists, and does
 //! not choose where an entry goes: [`crate::placement`] does, and tells it in [`Change`]s.
 
+#[cfg_attr(not(feature = "host"), allow(dead_code))]
+mod bulk;
 mod change;
 mod concurrent;
 mod error;
@@ -11,6 +13,9 @@ mod url;
 
 use std::sync::Arc;
 
+#[cfg(feature = "host")]
+pub(crate) use bulk::FreedLink;
+pub(crate) use bulk::{Bulk, Fill, Flaw, Freed, Stored, UNFINISHED_NOTE};
 pub(crate) use change::{ChainSeat, Change, Intent, Relink, Role, Span};
 pub(crate) use concurrent::{Concurrent, Rules, Watch};
 pub(crate) use error::{StoreError, StoreErrorKind, StoreResult};
@@ -78,6 +83,10 @@ pub(crate) trait Store: Send {
     fn concurrent(&mut self) -> Option<&mut dyn Concurrent> {
         None
     }
+
+    /// The store as a whole, for utilities.
+    #[cfg_attr(not(feature = "host"), allow(dead_code))]
+    fn bulk(&mut self) -> &mut dyn Bulk;
 
     /// A named text kept with the database: settings, password hashes, a commit's progress.
     fn note(&mut self, name: &str) -> StoreResult<Option<String>>;

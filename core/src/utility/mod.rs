@@ -4,12 +4,36 @@
 //! creator, or as `BASE/WORD`, for anyone who knows the maintenance word.
 
 mod audit;
+#[cfg(feature = "host")]
+mod backup;
+#[cfg(feature = "host")]
+mod clean;
+#[cfg(feature = "host")]
+mod copy;
+#[cfg(feature = "host")]
+mod image;
 mod progress;
 mod recover;
 mod replay;
+#[cfg(feature = "host")]
+mod restructure;
+#[cfg(feature = "host")]
+mod scan;
 #[allow(dead_code)]
 mod session;
+#[cfg(feature = "host")]
+mod sorter;
+#[cfg(feature = "host")]
+mod verify;
 
 pub use audit::{LoggedCall, LoggedItem};
 pub use progress::Progress;
 pub use recover::{RecoverOptions, Recovery};
+#[cfg(feature = "host")]
+pub use {
+    backup::is_backup,
+    clean::Cleaned,
+    copy::{Copied, Destination},
+    restructure::Plan,
+    verify::{Damage, Verification, VerifiedSet},
+};

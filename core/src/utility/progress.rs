@@ -8,6 +8,9 @@ pub trait Progress {
 
     /// So many more steps of the task are done.
     fn advance(&mut self, steps: u64);
+
+    /// The task is over, and no other follows for now.
+    fn end(&mut self) {}
 }
 
 impl Progress for () {

@@ -50,7 +50,7 @@ impl Session {
         let location = home.locate(&name)?;
         let mut store = location.connect_exactly()?;
         admit(&mut *store, &name, word)?;
-        let holder = join(&store.venue(), &name, usage)?;
+        let holder = join(&store.venue(), name.as_str(), usage)?;
         if !store.exists()? {
             let message = format!("the database {name} has just been purged");
             return Err(Error::new(ErrorKind::NotFound, message));
@@ -128,7 +128,7 @@ fn admit(store: &mut dyn Store, name: &BaseName, given: Option<&str>) -> Result<
     Err(Error::new(ErrorKind::Denied, problem))
 }
 
-fn join(venue: &Venue, name: &BaseName, usage: Use) -> Result<Holder, Error> {
+pub(super) fn join(venue: &Venue, name: &str, usage: Use) -> Result<Holder, Error> {
     let joined = match usage {
         Use::Visit => Holder::visit(venue),
         Use::Shared => Holder::join(venue, AccessMode::SharedModify, None),

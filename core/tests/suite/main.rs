@@ -26,3 +26,5 @@ mod sql_mapping;
 mod stores;
 mod two_phase_commit;
 mod user_log;
+#[cfg(feature = "sqlite")]
+mod utility;

@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::table::{Row, Slot, Table};
 use crate::schema::{Catalog, Set, SetNumber};
-use crate::store::{Change, RecordNumber, Relink};
+use crate::store::{Change, Fill, RecordNumber, Relink};
 
+#[derive(Clone)]
 pub(super) struct Contents {
     pub tables: Vec<Table>,
     pub notes: BTreeMap<String, String>,
@@ -39,6 +40,22 @@ impl Contents {
         }
         if touched.notes {
             self.notes.clone_from(&other.notes);
+        }
+    }
+
+    /// Takes a new set's delete chain, capacity and high-water mark. The rest follows from its rows.
+    pub fn fill_space(&mut self, set: &Set, part: &Fill, to: &mut Touched) {
+        let table = &mut self.tables[set.number.index()];
+        let mut edit = Edit { set, table, touched: to.records.entry(set.number).or_default() };
+        match part {
+            Fill::Freed(links) => {
+                links.iter().for_each(|at| edit.replace(at.record, Slot::Freed(at.turn.into())));
+            }
+            Fill::Space(space) => {
+                edit.table.header.capacity = space.capacity;
+                edit.table.header.high_water = space.high_water;
+            }
+            Fill::Entries(_) | Fill::Gaps(_) => {}
         }
     }
 

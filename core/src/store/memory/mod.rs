@@ -4,6 +4,7 @@
 //! the working copy while everyone else reads the committed one. Commit and rollback are then the
 //! same step in opposite directions: copy over the records that were touched.
 
+mod bulk;
 mod contents;
 mod runs;
 mod seek;
@@ -16,7 +17,7 @@ use std::sync::{Arc, Mutex};
 use self::contents::{Contents, Touched};
 use self::table::Table;
 use super::{
-    Appetite, Chain, ChainHead, Change, Direction, Entries, PREPARED_NOTE, Rank, Ranked,
+    Appetite, Bulk, Chain, ChainHead, Change, Direction, Entries, PREPARED_NOTE, Rank, Ranked,
     RecordNumber, Role, Seek, Space, Span, Store, StoreError, StoreErrorKind, StoreResult,
     StoreUrl, Venue,
 };
@@ -47,6 +48,8 @@ struct Memory {
     shared: Arc<Shared>,
     /// Present during a transaction.
     touched: Option<Touched>,
+    /// Present during a [`Span::Snapshot`].
+    snapshot: Option<Contents>,
 }
 
 pub(super) fn create(
@@ -55,28 +58,31 @@ pub(super) fn create(
     catalog: &Arc<Catalog>,
     notes: &[(String, String)],
 ) -> StoreResult<()> {
-    static NEXT_VENUE: AtomicU64 = AtomicU64::new(1);
     let key = (label.to_owned(), name.to_owned());
     let mut databases = lock(DATABASES.get());
     if databases.contains_key(&key) {
         let message = format!("the database {name} exists already in memory");
         return Err(StoreError::new(StoreErrorKind::Exists, message));
     }
-    let copies =
-        Copies { committed: Contents::new(catalog, notes), working: Contents::new(catalog, notes) };
-    let shared = Shared {
-        key: key.clone(),
+    databases.insert(key.clone(), share(key, catalog, Contents::new(catalog, notes)));
+    Ok(())
+}
+
+fn share(key: Key, catalog: &Arc<Catalog>, contents: Contents) -> Arc<Shared> {
+    static NEXT_VENUE: AtomicU64 = AtomicU64::new(1);
+    Arc::new(Shared {
+        key,
         venue: NEXT_VENUE.fetch_add(1, Ordering::Relaxed),
         catalog: catalog.clone(),
-        copies: Mutex::new(copies),
-    };
-    databases.insert(key, Arc::new(shared));
-    Ok(())
+        copies: Mutex::new(Copies { committed: contents.clone(), working: contents }),
+    })
 }
 
 pub(super) fn open(label: &str, name: &str) -> StoreResult<Box<dyn Store>> {
     match lock(DATABASES.get()).get(&(label.to_owned(), name.to_owned())) {
-        Some(shared) => Ok(Box::new(Memory { shared: shared.clone(), touched: None })),
+        Some(shared) => {
+            Ok(Box::new(Memory { shared: shared.clone(), touched: None, snapshot: None }))
+        }
         None => {
             let message = format!("this process has no database {name} in memory");
             Err(StoreError::new(StoreErrorKind::Missing, message))
@@ -91,6 +97,9 @@ pub(crate) fn forget(label: &str) {
 
 impl Memory {
     fn view<T>(&self, read: impl FnOnce(&Contents) -> T) -> StoreResult<T> {
+        if let Some(snapshot) = &self.snapshot {
+            return Ok(read(snapshot));
+        }
         let copies = lock(&self.shared.copies);
         Ok(read(if self.touched.is_some() { &copies.working } else { &copies.committed }))
     }
@@ -133,6 +142,10 @@ impl Store for Memory {
 
     fn column_names(&self, set: SetNumber) -> Vec<Vec<String>> {
         super::sql::column_names(&self.shared.catalog, set)
+    }
+
+    fn bulk(&mut self) -> &mut dyn Bulk {
+        self
     }
 
     fn note(&mut self, name: &str) -> StoreResult<Option<String>> {
@@ -233,8 +246,11 @@ impl Store for Memory {
         self.table(chain.set, |set, table| table.ranked(set, chain, from, direction, limit))
     }
 
-    fn begin(&mut self, _: Span) -> StoreResult<()> {
-        self.touched = Some(Touched::default());
+    fn begin(&mut self, span: Span) -> StoreResult<()> {
+        match span {
+            Span::Snapshot => self.snapshot = Some(lock(&self.shared.copies).committed.clone()),
+            _ => self.touched = Some(Touched::default()),
+        }
         Ok(())
     }
 
@@ -249,6 +265,7 @@ impl Store for Memory {
     }
 
     fn commit(&mut self) -> StoreResult<()> {
+        self.snapshot = None;
         if let Some(touched) = self.touched.take() {
             let Copies { committed, working } = &mut *lock(&self.shared.copies);
             committed.follow(working, &self.shared.catalog, touched);
@@ -264,6 +281,7 @@ impl Store for Memory {
     }
 
     fn rollback(&mut self) -> StoreResult<()> {
+        self.snapshot = None;
         if let Some(touched) = self.touched.take() {
             let Copies { committed, working } = &mut *lock(&self.shared.copies);
             working.follow(committed, &self.shared.catalog, touched);

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use crate::store::{Direction, RecordNumber};
 
 /// The first record of each run, and its last. Runs never touch.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Runs(BTreeMap<RecordNumber, RecordNumber>);
 
 impl Runs {

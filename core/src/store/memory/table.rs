@@ -39,14 +39,14 @@ pub(super) struct Header {
 /// A sorted chain's entry as (order key of the sort item, tail, link).
 pub(super) type RankKey = (Vec<u8>, Vec<u8>, Link);
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct ChainIndex {
     pub links: BTreeSet<Link>,
     pub ranks: BTreeSet<RankKey>,
 }
 
 /// Records change only through [`Table::replace`], which keeps every index true.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Table {
     pub header: Header,
     pub rows: FxHashMap<RecordNumber, Row>,

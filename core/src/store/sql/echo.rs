@@ -266,6 +266,10 @@ impl Store for Echo {
         self.store.column_names(set)
     }
 
+    fn bulk(&mut self) -> &mut dyn crate::store::Bulk {
+        self.store.bulk()
+    }
+
     fn next_freed(&mut self, set: SetNumber, record: RecordNumber) -> Option<RecordNumber> {
         self.store.next_freed(set, record)
     }

@@ -9,6 +9,7 @@
 #![cfg_attr(not(feature = "sqlite"), allow(dead_code))]
 
 mod apply;
+mod bulk;
 mod codec;
 mod dialect;
 mod driver;

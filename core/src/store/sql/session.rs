@@ -62,6 +62,15 @@ impl Session {
         (self.statements_run, self.texts.len().min(self.driver.cache_size()))
     }
 
+    pub fn forget_texts(&mut self) {
+        self.texts.clear();
+    }
+
+    /// Tables that have no triggers need no claims.
+    pub fn set_claims(&mut self, are_needed: bool) {
+        self.claim = self.spelling.claim().filter(|_| are_needed);
+    }
+
     pub fn knows(&self, shape: &Shape) -> bool {
         self.texts.contains_key(shape)
     }

@@ -13,8 +13,8 @@ use super::{filter, names, order, row};
 use crate::condition::Selection;
 use crate::schema::{Catalog, SetNumber};
 use crate::store::{
-    Appetite, Chain, ChainHead, Change, Direction, Entries, Link, PREPARED_NOTE, Rank, Ranked,
-    RecordNumber, Role, Seek, Space, Span, Store, StoreError, StoreErrorKind, StoreResult,
+    Appetite, Bulk, Chain, ChainHead, Change, Direction, Entries, Link, PREPARED_NOTE, Rank,
+    Ranked, RecordNumber, Role, Seek, Space, Span, Store, StoreError, StoreErrorKind, StoreResult,
     StoreUrl, Venue,
 };
 
@@ -23,13 +23,26 @@ pub(super) struct SqlStore {
     pub mapping: Mapping,
     pub session: Session,
     applier: Applier,
+    /// The statements that wait for the end of a fill.
+    pub put_off: Vec<String>,
 }
 
 impl SqlStore {
     pub fn new(catalog: Catalog, driver: Box<dyn Driver>, spelling: Box<dyn Spelling>) -> Self {
         let mapping = Mapping::new(&catalog, &*spelling);
         let (applier, session) = (Applier::new(&mapping), Session::new(driver, spelling));
-        Self { catalog: Arc::new(catalog), mapping, session, applier }
+        Self { catalog: Arc::new(catalog), mapping, session, applier, put_off: Vec::new() }
+    }
+
+    /// Goes over to the tables of another catalog.
+    pub fn take_catalog(&mut self, catalog: &Arc<Catalog>) {
+        self.mapping = Mapping::new(catalog, &*self.session.spelling);
+        (self.catalog, self.applier) = (catalog.clone(), Applier::new(&self.mapping));
+        self.session.forget_texts();
+    }
+
+    pub fn table_names(&self) -> Vec<String> {
+        self.mapping.tables.iter().map(|table| table.name.clone()).collect()
     }
 
     /// Whether a chain's master has its key, and its head even if not.
@@ -103,6 +116,10 @@ impl Store for SqlStore {
 
     fn column_names(&self, set: SetNumber) -> Vec<Vec<String>> {
         names::column_names(&self.catalog, set)
+    }
+
+    fn bulk(&mut self) -> &mut dyn Bulk {
+        self
     }
 
     fn note(&mut self, name: &str) -> StoreResult<Option<String>> {

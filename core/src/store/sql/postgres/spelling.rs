@@ -98,6 +98,33 @@ impl ServerSpelling for Postgres {
         )
     }
 
+    /// Serializable would make it a cause for others' transactions to fail.
+    fn snapshot(&self) -> &'static str {
+        "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY"
+    }
+
+    fn faults(&self) -> Option<&'static str> {
+        Some(
+            "WITH ours AS (SELECT unnest(string_to_array($1, ','))::regclass AS name) \
+             SELECT format('the trigger %s on %s is disabled', tgname, name) \
+             FROM pg_trigger JOIN ours ON tgrelid = name \
+             WHERE tgenabled IN ('D', 'R') AND (tgisinternal OR tgname ^@ 'openturbo_') \
+             UNION ALL SELECT format('the index %s is not valid', indexrelid::regclass) \
+             FROM pg_index JOIN ours ON indrelid = name WHERE NOT indisvalid",
+        )
+    }
+
+    fn attachments(&self) -> Option<&'static str> {
+        Some(
+            "WITH ours AS (SELECT unnest(string_to_array($1, ','))::regclass AS name) \
+             SELECT DISTINCT pg_describe_object(classid, objid, 0) FROM pg_depend, \
+             pg_identify_object(classid, objid, 0) o WHERE refclassid = 'pg_class'::regclass \
+             AND refobjid IN (TABLE ours) AND deptype IN ('n', 'a') AND o.type <> 'default value' \
+             AND o.identity !~ '(^|\\.)openturbo_' AND NOT EXISTS (SELECT FROM pg_constraint c \
+             WHERE classid = c.tableoid AND objid = c.oid AND c.contype = 'n')",
+        )
+    }
+
     fn start_again(&self, set: SetNumber) -> String {
         format!("CALL {}({set})", self.table(START_AGAIN))
     }

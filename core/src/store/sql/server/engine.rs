@@ -71,6 +71,22 @@ pub(crate) trait ServerSpelling: Spelling {
         format!("SET CONSTRAINTS {} IMMEDIATE", names.join(", "))
     }
 
+    /// The first statement of a transaction whose reads all see one moment.
+    fn snapshot(&self) -> &'static str {
+        "SET TRANSACTION ISOLATION LEVEL SERIALIZABLE"
+    }
+
+    /// A query for what is out of order in the sets' tables, a sentence a row. It takes their
+    /// names, joined by commas.
+    fn faults(&self) -> Option<&'static str> {
+        None
+    }
+
+    /// The same for what users have made that depends on those tables, a name a row.
+    fn attachments(&self) -> Option<&'static str> {
+        None
+    }
+
     /// Empties the delete chain of a detail and makes all of its ranges whole again, provided that
     /// it has no rows and that all of those can be locked without waiting.
     fn start_again(&self, set: SetNumber) -> String;

@@ -60,7 +60,9 @@ pub(crate) struct Layout {
 impl Layout {
     /// Chooses names that are not among `taken`, which are in upper case.
     pub fn new(name: &str, catalog: &Catalog, taken: &HashSet<String>) -> Self {
-        let wish = name[..name.len().min(MOST_PREFIX_LENGTH)].replace('.', "_");
+        // A database that is to take another's place has that one's name, then `#` and more.
+        let length = name.find('#').unwrap_or(name.len()).min(MOST_PREFIX_LENGTH);
+        let wish = name[..length].replace('.', "_");
         let prefix = first_free(&wish, |prefix| !taken.contains(&object(prefix, NOTES)));
         let plain = table_names(catalog);
         let mut used: HashSet<String> = taken.iter().chain(&plain).cloned().collect();

@@ -9,6 +9,7 @@
 // Without a driver only the scripts are of use.
 #![cfg_attr(not(feature = "postgres"), allow(dead_code, unused_imports))]
 
+mod bulk;
 mod changes;
 mod connection;
 mod engine;

@@ -18,9 +18,9 @@ use crate::condition::Selection;
 use crate::schema::{Catalog, SetNumber};
 use crate::store::sql::store::SqlStore;
 use crate::store::{
-    Appetite, Chain, ChainHead, Change, Concurrent, Connect, Direction, Entries, Link, Place, Rank,
-    Ranked, RecordNumber, Role, Seek, Space, Span, Store, StoreError, StoreErrorKind, StoreResult,
-    StoreUrl, Venue,
+    Appetite, Bulk, Chain, ChainHead, Change, Concurrent, Connect, Direction, Entries, Link, Place,
+    Rank, Ranked, RecordNumber, Role, Seek, Space, Span, Store, StoreError, StoreErrorKind,
+    StoreResult, StoreUrl, Venue,
 };
 
 /// The row among the masters' latches that guards the notes.
@@ -153,6 +153,10 @@ impl Store for ServerStore {
 
     fn column_names(&self, set: SetNumber) -> Vec<Vec<String>> {
         self.sql.column_names(set)
+    }
+
+    fn bulk(&mut self) -> &mut dyn Bulk {
+        self
     }
 
     fn concurrent(&mut self) -> Option<&mut dyn Concurrent> {
@@ -344,7 +348,8 @@ impl Store for ServerStore {
     fn begin(&mut self, span: Span) -> StoreResult<()> {
         self.forget_transaction();
         self.span = Some(span);
-        self.sql.begin(span)
+        self.sql.begin(span)?;
+        self.isolate(span)
     }
 
     fn apply(&mut self, change: &Change) -> StoreResult<()> {

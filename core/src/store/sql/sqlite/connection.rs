@@ -13,6 +13,10 @@ use crate::store::{Appetite, Span, StoreError, StoreErrorKind, StoreResult, Stor
 
 pub(super) const CACHED_STATEMENTS: usize = 512;
 
+/// For work on the whole file: sorts go to disk, and pages are not kept once they have been read.
+const IN_BOUNDED_MEMORY: &str =
+    "PRAGMA temp_store = FILE; PRAGMA mmap_size = 0; PRAGMA cache_size = -16384";
+
 /// A connection to one file.
 ///
 /// Closing any descriptor of that file would drop SQLite's locks on it for the whole process, so
@@ -113,7 +117,11 @@ impl Driver for Connection {
     }
 
     fn begin(&mut self, span: Span) -> StoreResult<()> {
-        self.command("BEGIN IMMEDIATE")?;
+        if matches!(span, Span::Snapshot | Span::Sole) {
+            let set = self.sqlite.execute_batch(IN_BOUNDED_MEMORY);
+            set.map_err(|error| failure(&self.path, &error))?;
+        }
+        self.command(if span == Span::Snapshot { "BEGIN" } else { "BEGIN IMMEDIATE" })?;
         if span == Span::TwoPhase {
             self.command("SAVEPOINT start").inspect_err(|_| drop(self.rollback()))?;
         }

@@ -2,6 +2,7 @@
 //!
 //! The script and the triggers use only what SQLite 3.35 has built in, so any client can write.
 
+mod bulk;
 #[cfg(feature = "sqlite")]
 mod connection;
 #[cfg(feature = "sqlite")]

@@ -1,0 +1,127 @@
+//! Reading all that a store keeps, and filling a new one, with no placement in between.
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use super::{ChainSeat, Change, RecordNumber, Role, Space, StoreResult, Venue};
+use crate::schema::{Catalog, SetNumber};
+
+/// The note that stands, in place of the root, until a database has been filled and checked.
+pub(crate) const UNFINISHED_NOTE: &str = "root.unfinished";
+
+/// An entry, with all that says where it is.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Stored {
+    pub record: RecordNumber,
+    pub entry: Vec<u8>,
+    /// For a master entry.
+    pub role: Option<Role>,
+    /// For a detail entry, one a path.
+    pub seats: Vec<ChainSeat>,
+}
+
+impl Stored {
+    pub fn into_change(self, set: SetNumber) -> Change {
+        let Self { record, entry, role, seats } = self;
+        match role {
+            Some(role) => Change::AddMaster { set, record, entry, role },
+            None => Change::AddDetail { set, record, entry, seats },
+        }
+    }
+}
+
+/// What is wrong with one row.
+#[derive(Clone, Debug)]
+pub(crate) enum Flaw {
+    /// The entry's bytes cannot be told.
+    Unreadable(String),
+    /// This added column does not follow from the rest of the row.
+    Stale(String),
+}
+
+/// A record on a delete chain.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Freed {
+    pub record: RecordNumber,
+    /// What the store needs in order to go on from here.
+    pub bookmark: i64,
+}
+
+/// A record on a delete chain that is being made.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct FreedLink {
+    pub record: RecordNumber,
+    /// 0 at the end of the chain.
+    pub next: RecordNumber,
+    /// Positive, and falling from the head on.
+    pub turn: u32,
+}
+
+/// A part of one set. Sets come in number order, and each ends with its [`Fill::Space`].
+pub(crate) enum Fill {
+    Entries(Vec<Stored>),
+    Freed(Vec<FreedLink>),
+    /// Empty records of a master's hash area.
+    Gaps(Vec<RangeInclusive<RecordNumber>>),
+    Space(Space),
+}
+
+/// A store, taken as a whole. Reads are for a [`Span::Snapshot`](super::Span::Snapshot) or a
+/// [`Span::Sole`](super::Span::Sole), and trust nothing that the store has counted.
+pub(crate) trait Bulk {
+    /// Up to `limit` rows beyond `after` in record order, and none only if there is none.
+    fn rows(
+        &mut self,
+        set: SetNumber,
+        after: Option<RecordNumber>,
+        limit: usize,
+    ) -> StoreResult<Vec<(Stored, Option<Flaw>)>>;
+
+    /// The next of the free records below the high-water mark, in the order in which one writer
+    /// would take them. On a damaged store they may never end.
+    fn freed(
+        &mut self,
+        set: SetNumber,
+        after: Option<Freed>,
+        limit: usize,
+    ) -> StoreResult<Vec<Freed>>;
+
+    /// The next ranges that a master takes to be empty in its hash area, which end above `after`.
+    fn gaps(
+        &mut self,
+        master: SetNumber,
+        after: RecordNumber,
+        limit: usize,
+    ) -> StoreResult<Vec<RangeInclusive<RecordNumber>>>;
+
+    /// The sum of the counts that are kept for all chains of a path.
+    fn chain_total(&mut self, detail: SetNumber, path: usize) -> StoreResult<i64>;
+
+    /// What the engine's own checks find, as sentences.
+    fn engine_faults(&mut self) -> StoreResult<Vec<String>> {
+        Ok(Vec::new())
+    }
+
+    /// What users have added to the tables that would not outlast a restructure, by name.
+    fn attachments(&mut self) -> StoreResult<Vec<String>> {
+        Ok(Vec::new())
+    }
+
+    /// Starts to fill the database, in a [`Span::Sole`](super::Span::Sole).
+    ///
+    /// A file takes `catalog` in place of all that it has, notes included, and stays in that one
+    /// transaction. Any other store is new, has that catalog, and may commit as it goes.
+    fn begin_fill(&mut self, catalog: &Arc<Catalog>) -> StoreResult<()>;
+
+    /// Nothing is checked but what the engine checks.
+    fn fill(&mut self, set: SetNumber, part: Fill) -> StoreResult<()>;
+
+    /// Makes the database fit to be read. The caller commits.
+    fn end_fill(&mut self) -> StoreResult<()>;
+
+    /// Ends a [`Span::Sole`](super::Span::Sole) by giving this database's name to `heir`, which is
+    /// in the same store. This one is left under the name `retired`, if at all, to be purged.
+    ///
+    /// Tells whether the heir has had to do without SQL names that are free once it is purged.
+    fn give_way(&mut self, heir: &Venue, retired: &str) -> StoreResult<bool>;
+}

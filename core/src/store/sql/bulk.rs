@@ -1,0 +1,180 @@
+//! What [`Bulk`](crate::store::Bulk) is made of on every engine.
+
+use std::ops::RangeInclusive;
+
+use super::driver::{Cell, Row};
+use super::mapping::{GAPS, HOME, RECORD, SYNONYMS, TURN, Table};
+use super::plain::key_columns;
+use super::store::SqlStore;
+use super::{order, row};
+use crate::schema::SetNumber;
+use crate::store::{ChainSeat, Flaw, RecordNumber, Role, StoreResult, Stored};
+
+/// Below any record number, so that a row with a bad one is not passed over.
+const BEFORE_ALL: i64 = -i64::MAX;
+
+impl SqlStore {
+    /// What `read` makes of each row of a query.
+    pub fn all<T>(
+        &mut self,
+        sql: &str,
+        binds: &[Cell<'_>],
+        read: impl Fn(&dyn Row) -> StoreResult<T>,
+    ) -> StoreResult<Vec<T>> {
+        let mut found = Vec::new();
+        self.session.query_text(sql, binds, &mut |row| {
+            found.push(read(row)?);
+            Ok(true)
+        })?;
+        Ok(found)
+    }
+
+    pub fn run(&mut self, sql: &str, binds: &[Cell<'_>]) -> StoreResult<()> {
+        self.session.driver.execute(sql, binds, false)
+    }
+
+    /// Adds rows of numbers to one of our tables, each after the set's number.
+    pub fn add_numbers(
+        &mut self,
+        table: &str,
+        columns: [&str; 2],
+        set: SetNumber,
+        rows: impl Iterator<Item = [u32; 2]>,
+    ) -> StoreResult<()> {
+        let spelling = &*self.session.spelling;
+        let (columns, binds) = (columns.join(", "), [1, 2, 3].map(|at| spelling.bind(at)));
+        let (table, binds) = (spelling.table(table), binds.join(", "));
+        let sql = format!("INSERT INTO {table} (SET_NO, {columns}) VALUES ({binds})");
+        { rows }.try_for_each(|[a, b]| self.run(&sql, &[set.get().into(), a.into(), b.into()]))
+    }
+
+    pub fn stored_rows(
+        &mut self,
+        set: SetNumber,
+        after: Option<RecordNumber>,
+        limit: usize,
+    ) -> StoreResult<Vec<(Stored, Option<Flaw>)>> {
+        let (table, spelling) = (self.mapping.table(set), &*self.session.spelling);
+        let mut columns = vec![RECORD];
+        columns.extend(table.master.iter().flat_map(|_| [SYNONYMS, HOME, TURN]));
+        for path in &table.paths {
+            columns.push(&path.label);
+            columns.extend(path.sort.as_ref().map(|sort| sort.tail.as_str()));
+        }
+        columns.extend(table.orders().filter(|order| order.added).map(|order| order.sql.as_str()));
+        let entry_at = columns.len();
+        columns.extend(row::read_columns(table));
+        let sql = format!(
+            "SELECT {} FROM {} WHERE {RECORD} > {} ORDER BY {RECORD} {}",
+            columns.join(", "),
+            table.sql,
+            spelling.bind(1),
+            spelling.limit(&spelling.bind(2)),
+        );
+        let binds = [after.map_or(BEFORE_ALL, i64::from).into(), (limit as i64).into()];
+        let mut rows = Vec::new();
+        self.session.query_text(&sql, &binds, &mut |row| {
+            rows.push(stored(table, row, entry_at)?);
+            Ok(true)
+        })?;
+        Ok(rows)
+    }
+
+    pub fn stored_gaps(
+        &mut self,
+        master: SetNumber,
+        after: RecordNumber,
+        limit: usize,
+    ) -> StoreResult<Vec<RangeInclusive<RecordNumber>>> {
+        let spelling = &*self.session.spelling;
+        let sql = format!(
+            "SELECT FIRST_NO, LAST_NO FROM {} WHERE SET_NO = {master} AND LAST_NO > {} \
+             ORDER BY LAST_NO {}",
+            spelling.table(GAPS),
+            spelling.bind(1),
+            spelling.limit(&spelling.bind(2)),
+        );
+        let binds = [after.into(), (limit as i64).into()];
+        self.all(&sql, &binds, |row| Ok(row.number(0)?..=row.number(1)?))
+    }
+
+    pub fn forget_gaps(&mut self) -> StoreResult<()> {
+        self.run(&format!("DELETE FROM {}", self.session.spelling.table(GAPS)), &[])
+    }
+
+    pub fn add_gaps(
+        &mut self,
+        master: SetNumber,
+        gaps: &[RangeInclusive<RecordNumber>],
+    ) -> StoreResult<()> {
+        let rows = gaps.iter().map(|gap| [*gap.start(), *gap.end()]);
+        self.add_numbers(GAPS, ["FIRST_NO", "LAST_NO"], master, rows)
+    }
+
+    /// The sum of a path's counts in a table of chain counts.
+    pub fn total_in(&mut self, chains: &str, detail: SetNumber, path: usize) -> StoreResult<i64> {
+        let (chains, path) = (self.session.spelling.table(chains), path + 1);
+        let sql = format!(
+            "SELECT SUM(ENTRIES) FROM {chains} WHERE SET_NO = {detail} AND PATH_NO = {path}"
+        );
+        Ok(self.all(&sql, &[], |row| row.long(0))?.into_iter().sum())
+    }
+
+    /// Counts a path's chains into a table that has none of them. A key without a form is given
+    /// `no_form`, and `slot` tells whether the table has that column.
+    pub fn count_chains(
+        &mut self,
+        chains: &str,
+        (detail, path): (SetNumber, usize),
+        no_form: &str,
+        slot: bool,
+    ) -> StoreResult<()> {
+        let table = self.mapping.table(detail);
+        let search = table.search(path);
+        let (name, value) = if slot { (", SLOT", ", 0") } else { ("", "") };
+        let sql = format!(
+            "INSERT INTO {} (SET_NO, PATH_NO, SEARCH_VALUE, FORM, ENTRIES{name}) \
+             SELECT {detail}, {}, {}, {}, COUNT(*){value} FROM {} GROUP BY {}",
+            self.session.spelling.table(chains),
+            path + 1,
+            search.sql,
+            search.own_form().unwrap_or(no_form),
+            table.sql,
+            key_columns(search),
+        );
+        self.run(&sql, &[])
+    }
+}
+
+/// Reads a row of [`SqlStore::stored_rows`].
+fn stored(table: &Table, row: &dyn Row, entry_at: usize) -> StoreResult<(Stored, Option<Flaw>)> {
+    let mut columns = 1..;
+    let mut next = || columns.next().unwrap_or_default();
+    let (record, mut role, mut flaw) = (row.number(0)?, None, None);
+    if table.master.is_some() {
+        role = Some(match (row.number(next())?, row.number(next())?, row.long(next())?) {
+            (0, 0, _) => Role::Unhashed,
+            (0, home, turn) => Role::Secondary { home, turn },
+            (count, home, _) => {
+                flaw = (home != 0).then(|| Flaw::Stale(HOME.into()));
+                Role::Primary { count }
+            }
+        });
+    }
+    let mut seats = Vec::with_capacity(table.paths.len());
+    for path in &table.paths {
+        let label = row.long(next())?;
+        let tail = path.sort.as_ref().map(|_| row.cell(next()).as_bytes().to_vec());
+        seats.push(ChainSeat { label, tail: tail.unwrap_or_default() });
+    }
+    let mut entry = vec![0; table.set.entry_size()];
+    let read = row::read(table, row, entry_at, record, &mut entry);
+    for order in table.orders().filter(|order| order.added) {
+        let key = order::key(table, order, &entry[table.set.fields[order.field].range()]);
+        if row.cell(next()).as_bytes() != key.as_bytes() {
+            flaw = Some(Flaw::Stale(order.sql.clone()));
+        }
+    }
+    let flaw = read.err().map(|error| Flaw::Unreadable(error.message)).or(flaw);
+    Ok((Stored { record, entry, role, seats }, flaw))
+}

@@ -1,0 +1,203 @@
+//! [`Bulk`] on a server.
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use super::Cell;
+use super::layout::{COUNTS, DATABASES, Layout, RANGES, chains_table};
+use super::store::ServerStore;
+use crate::schema::{Catalog, SetNumber};
+use crate::store::sql::apply::set_note;
+use crate::store::sql::codec::CANONICAL;
+use crate::store::sql::mapping::FREED;
+use crate::store::{
+    Bulk, Fill, Flaw, Freed, PREPARED_NOTE, RecordNumber, Space, Span, Store, StoreError,
+    StoreErrorKind, StoreResult, Stored, Venue,
+};
+
+/// The bookmark of a record that writers side by side have passed over.
+const NEVER_USED: i64 = i64::MIN;
+
+impl ServerStore {
+    /// Sends what makes a transaction a [`Span::Snapshot`] or a [`Span::Sole`].
+    pub(super) fn isolate(&mut self, span: Span) -> StoreResult<()> {
+        let tables = self.sql.mapping.tables.iter().rev();
+        let statements: Vec<String> = match span {
+            Span::Snapshot => vec![self.statements.0.snapshot().into()],
+            Span::Sole => {
+                tables.map(|t| format!("LOCK TABLE {} IN EXCLUSIVE MODE", t.sql)).collect()
+            }
+            _ => return Ok(()),
+        };
+        let sent = statements.iter().try_for_each(|sql| self.run_now(sql, &[]));
+        sent.inspect_err(|_| drop(self.rollback()))
+    }
+
+    fn run_now(&mut self, sql: &str, binds: &[Cell<'_>]) -> StoreResult<()> {
+        self.sql.run(sql, binds)?;
+        self.wire.get().flush()
+    }
+
+    fn delete_chain(
+        &mut self,
+        set: SetNumber,
+        after: Option<Freed>,
+        limit: usize,
+    ) -> StoreResult<Vec<Freed>> {
+        let spelling = &self.statements.0;
+        let (columns, values) = (["TURN", "RECORD_NO"].map(String::from), [1, 2]);
+        let sql = format!(
+            "SELECT RECORD_NO, TURN FROM {} WHERE SET_NO = {set} AND {} \
+             ORDER BY TURN DESC, RECORD_NO DESC {}",
+            spelling.table(FREED),
+            spelling.compare_rows(&columns, "<", &values.map(|at| spelling.number(at))),
+            spelling.limit(&spelling.bind(3)),
+        );
+        let Freed { record, bookmark } = after.unwrap_or(Freed { record: 0, bookmark: i64::MAX });
+        self.sql.all(&sql, &[bookmark.into(), record.into(), (limit as i64).into()], |row| {
+            Ok(Freed { record: row.number(0)?, bookmark: row.long(1)? })
+        })
+    }
+
+    fn never_used(
+        &mut self,
+        set: SetNumber,
+        after: RecordNumber,
+        limit: usize,
+    ) -> StoreResult<Vec<Freed>> {
+        let sql = format!(
+            "SELECT NEXT_NO, LAST_NO FROM {} WHERE SET_NO = {set} AND USED_UP = 0 \
+             AND LAST_NO < {} ORDER BY LAST_NO",
+            self.statements.0.table(RANGES),
+            self.statements.0.bind(1),
+        );
+        let binds = [self.space(set)?.high_water.into()];
+        let ranges =
+            self.sql.all(&sql, &binds, |row| Ok(row.number(0)?.max(after + 1)..=row.number(1)?))?;
+        let records = ranges.into_iter().flatten().take(limit);
+        Ok(records.map(|record| Freed { record, bookmark: NEVER_USED }).collect())
+    }
+
+    fn set_space(&mut self, set: SetNumber, space: Space) -> StoreResult<()> {
+        let Space { entries, capacity, high_water, .. } = space;
+        let [counts, ranges] = [COUNTS, RANGES].map(|table| self.statements.0.table(table));
+        let statements = [
+            format!(
+                "UPDATE {counts} SET ENTRIES = {entries}, CAPACITY = {capacity} \
+                 WHERE SET_NO = {set} AND SLOT = 0"
+            ),
+            format!(
+                "UPDATE {ranges} SET NEXT_NO = LEAST(LAST_NO, {high_water}) + 1, \
+                 USED_UP = CASE WHEN LAST_NO <= {high_water} THEN 1 ELSE 0 END \
+                 WHERE SET_NO = {set} AND FIRST_NO <= {high_water}"
+            ),
+        ];
+        statements.iter().try_for_each(|sql| self.sql.run(sql, &[]))?;
+        let (paths, no_form) = (self.catalog().set(set).paths.clone(), format!("'{CANONICAL}'"));
+        paths.iter().enumerate().try_for_each(|(at, path)| {
+            self.sql.count_chains(&chains_table(path.master), (set, at), &no_form, true)
+        })
+    }
+
+    /// The sentences that a query gives when it is bound to the list of our tables.
+    fn sentences(&mut self, query: Option<&str>) -> StoreResult<Vec<String>> {
+        let tables = self.sql.mapping.tables.iter().map(|table| table.sql.as_str());
+        let binds = [Cell::text(tables.collect::<Vec<_>>().join(","))];
+        query.map_or(Ok(Vec::new()), |sql| self.sql.all(sql, &binds, |row| Ok(row.string(0))))
+    }
+
+    fn rename(&mut self, layout: &Layout, name: &str) -> StoreResult<()> {
+        let mut renamed = layout.clone();
+        renamed.name = name.into();
+        let json = serde_json::to_string(&renamed).expect("a layout's map has text keys");
+        let [new, text, old] = [1, 2, 3].map(|at| self.statements.0.bind(at));
+        let sql =
+            format!("UPDATE {DATABASES} SET NAME = {new}, LAYOUT = {text} WHERE NAME = {old}");
+        self.run_now(&sql, &[name, &json, &layout.name].map(Cell::text))
+    }
+}
+
+impl Bulk for ServerStore {
+    fn rows(
+        &mut self,
+        set: SetNumber,
+        after: Option<RecordNumber>,
+        limit: usize,
+    ) -> StoreResult<Vec<(Stored, Option<Flaw>)>> {
+        self.sql.stored_rows(set, after, limit)
+    }
+
+    fn freed(
+        &mut self,
+        set: SetNumber,
+        after: Option<Freed>,
+        limit: usize,
+    ) -> StoreResult<Vec<Freed>> {
+        if let Some(Freed { record, bookmark: NEVER_USED }) = after {
+            return self.never_used(set, record, limit);
+        }
+        let chain = self.delete_chain(set, after, limit)?;
+        if chain.is_empty() { self.never_used(set, 0, limit) } else { Ok(chain) }
+    }
+
+    fn gaps(
+        &mut self,
+        master: SetNumber,
+        after: RecordNumber,
+        limit: usize,
+    ) -> StoreResult<Vec<RangeInclusive<RecordNumber>>> {
+        self.sql.stored_gaps(master, after, limit)
+    }
+
+    fn chain_total(&mut self, detail: SetNumber, path: usize) -> StoreResult<i64> {
+        let master = self.catalog().set(detail).paths[path].master;
+        self.sql.total_in(&chains_table(master), detail, path)
+    }
+
+    fn engine_faults(&mut self) -> StoreResult<Vec<String>> {
+        self.sentences(self.statements.0.faults())
+    }
+
+    fn attachments(&mut self) -> StoreResult<Vec<String>> {
+        self.sentences(self.statements.0.attachments())
+    }
+
+    fn begin_fill(&mut self, _: &Arc<Catalog>) -> StoreResult<()> {
+        self.sql.forget_gaps()
+    }
+
+    /// Each part is committed, as a server keeps a list of the foreign keys that it has yet to check.
+    fn fill(&mut self, set: SetNumber, part: Fill) -> StoreResult<()> {
+        match part {
+            Fill::Entries(rows) => {
+                rows.into_iter().try_for_each(|row| self.sql.apply(&row.into_change(set)))
+            }
+            Fill::Freed(links) => {
+                let rows = links.iter().map(|link| [link.record, link.turn]);
+                self.sql.add_numbers(FREED, ["RECORD_NO", "TURN"], set, rows)
+            }
+            Fill::Gaps(gaps) => self.sql.add_gaps(set, &gaps),
+            Fill::Space(space) => self.set_space(set, space),
+        }?;
+        self.sql.commit()?;
+        self.sql.begin(Span::Call)
+    }
+
+    fn end_fill(&mut self) -> StoreResult<()> {
+        Ok(())
+    }
+
+    /// The prepared note turns away the plain SQL that has been waiting to write to the old tables.
+    fn give_way(&mut self, heir: &Venue, retired: &str) -> StoreResult<bool> {
+        let Venue::Server(heir) = heir else {
+            return Err(StoreError::new(StoreErrorKind::Failed, "the heir is in another store"));
+        };
+        let own = self.venue.layout.clone();
+        set_note(&mut self.sql.session, PREPARED_NOTE, Some(retired))?;
+        self.rename(&own, retired)?;
+        self.rename(&heir.layout, &own.name)?;
+        self.commit()?;
+        let rank = |layout: &Layout| (layout.prefix.len(), layout.prefix.clone());
+        Ok(rank(&heir.layout) > rank(&own))
+    }
+}

@@ -1,0 +1,159 @@
+//! [`Bulk`] on SQLite. A file is filled with no index and no trigger, and given them afterwards.
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use super::spelling::CHAINS;
+use super::statements;
+use crate::schema::{Catalog, SetNumber};
+use crate::store::sql::driver::Cell;
+use crate::store::sql::mapping::{FREED, SETS};
+use crate::store::sql::store::SqlStore;
+use crate::store::{
+    Bulk, Fill, Flaw, Freed, RecordNumber, Space, Store, StoreError, StoreErrorKind, StoreResult,
+    Stored, Venue,
+};
+
+/// The name in a statement that starts with `start`.
+fn made_by<'a>(statement: &'a str, start: &str) -> Option<&'a str> {
+    statement.strip_prefix(start)?.split(' ').next()
+}
+
+fn index_made_by(statement: &str) -> Option<&str> {
+    made_by(statement, "CREATE INDEX ").or_else(|| made_by(statement, "CREATE UNIQUE INDEX "))
+}
+
+impl SqlStore {
+    /// The statements that made users' own indexes and triggers on a table.
+    fn users_additions(&mut self, table: &str) -> StoreResult<Vec<String>> {
+        let sql = "SELECT sql FROM sqlite_schema WHERE type IN ('index', 'trigger') \
+                   AND tbl_name = ?1 COLLATE NOCASE AND sql NOTNULL AND name NOT GLOB 'OPENTURBO_*'";
+        self.all(sql, &[Cell::text(table)], |row| Ok(row.string(0)))
+    }
+}
+
+impl Bulk for SqlStore {
+    fn rows(
+        &mut self,
+        set: SetNumber,
+        after: Option<RecordNumber>,
+        limit: usize,
+    ) -> StoreResult<Vec<(Stored, Option<Flaw>)>> {
+        self.stored_rows(set, after, limit)
+    }
+
+    fn freed(
+        &mut self,
+        set: SetNumber,
+        after: Option<Freed>,
+        limit: usize,
+    ) -> StoreResult<Vec<Freed>> {
+        let start = match after {
+            Some(after) => after.bookmark,
+            None => self.space(set)?.freed.unwrap_or(0).into(),
+        };
+        let next = |record: &str| {
+            format!("(SELECT NEXT_NO FROM {FREED} WHERE SET_NO = {set} AND RECORD_NO = {record})")
+        };
+        let sql = format!(
+            "WITH RECURSIVE chain (here, onward) AS (SELECT ?1, {} WHERE ?1 <> 0 UNION ALL \
+             SELECT onward, {} FROM chain WHERE onward <> 0 LIMIT ?2) SELECT * FROM chain",
+            next("?1"),
+            next("chain.onward"),
+        );
+        self.all(&sql, &[start.into(), (limit as i64).into()], |row| {
+            Ok(Freed { record: row.number(0)?, bookmark: row.long(1)? })
+        })
+    }
+
+    fn gaps(
+        &mut self,
+        master: SetNumber,
+        after: RecordNumber,
+        limit: usize,
+    ) -> StoreResult<Vec<RangeInclusive<RecordNumber>>> {
+        self.stored_gaps(master, after, limit)
+    }
+
+    fn chain_total(&mut self, detail: SetNumber, path: usize) -> StoreResult<i64> {
+        self.total_in(CHAINS, detail, path)
+    }
+
+    fn engine_faults(&mut self) -> StoreResult<Vec<String>> {
+        let checked = self.all("PRAGMA integrity_check(20)", &[], |row| Ok(row.string(0)))?;
+        let lines = checked.iter().flat_map(|text| text.lines());
+        let lines = lines.filter(|line| *line != "ok" && !line.starts_with("*** in database"));
+        let mut faults: Vec<String> = lines.map(|line| format!("SQLite finds: {line}")).collect();
+
+        let names = self.all("SELECT name FROM sqlite_schema", &[], |row| Ok(row.string(0)))?;
+        let statements = statements(&self.catalog);
+        let indexes = statements.iter().filter_map(|statement| index_made_by(statement));
+        let lost = indexes.filter(|index| !names.iter().any(|name| name == index));
+        faults.extend(lost.map(|index| format!("the index {index} is missing")));
+
+        let sql = format!("SELECT SET_NO FROM {SETS} WHERE CLAIMED IS NOT 0");
+        faults.extend(self.all(&sql, &[], |row| {
+            Ok(format!("{SETS} shows set {} in the middle of a change", row.long(0)?))
+        })?);
+        Ok(faults)
+    }
+
+    fn begin_fill(&mut self, catalog: &Arc<Catalog>) -> StoreResult<()> {
+        let (old, old_tables) = (statements(&self.catalog), self.table_names());
+        self.take_catalog(catalog);
+        let mut additions = Vec::new();
+        for table in self.table_names().iter().filter(|table| old_tables.contains(table)) {
+            additions.extend(self.users_additions(table)?);
+        }
+        for table in old.iter().filter_map(|statement| made_by(statement, "CREATE TABLE ")) {
+            self.run(&format!("DROP TABLE {table}"), &[])?;
+        }
+        let (later, now): (Vec<_>, Vec<_>) = statements(catalog)
+            .into_iter()
+            .partition(|sql| index_made_by(sql).is_some() || sql.starts_with("CREATE TRIGGER "));
+        now.iter().try_for_each(|sql| self.run(sql, &[]))?;
+        self.put_off = [later, additions].concat();
+        self.session.set_claims(false);
+        self.forget_gaps()
+    }
+
+    fn fill(&mut self, set: SetNumber, part: Fill) -> StoreResult<()> {
+        match part {
+            Fill::Entries(rows) => {
+                rows.into_iter().try_for_each(|row| self.apply(&row.into_change(set)))
+            }
+            Fill::Freed(links) => {
+                let rows = links.iter().map(|link| [link.record, link.next]);
+                self.add_numbers(FREED, ["RECORD_NO", "NEXT_NO"], set, rows)
+            }
+            Fill::Gaps(gaps) => self.add_gaps(set, &gaps),
+            Fill::Space(Space { entries, capacity, high_water, freed }) => self.run(
+                &format!(
+                    "UPDATE {SETS} SET ENTRIES = ?1, CAPACITY = ?2, HIGH_WATER = ?3, FREED = ?4 \
+                     WHERE SET_NO = {set}"
+                ),
+                &[entries, capacity, high_water, freed.unwrap_or(0)].map(Cell::from),
+            ),
+        }
+    }
+
+    fn end_fill(&mut self) -> StoreResult<()> {
+        self.session.set_claims(true);
+        for sql in std::mem::take(&mut self.put_off) {
+            self.run(&sql, &[]).map_err(|error| {
+                let start = sql.lines().next().unwrap_or_default();
+                StoreError::new(error.kind, format!("cannot {start}: {error}"))
+            })?;
+        }
+        for set in &self.catalog.clone().sets {
+            for path in 0..set.paths.len() {
+                self.count_chains(CHAINS, (set.number, path), "''", false)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn give_way(&mut self, _: &Venue, _: &str) -> StoreResult<bool> {
+        Err(StoreError::new(StoreErrorKind::Failed, "a file holds only one database"))
+    }
+}

@@ -1,0 +1,197 @@
+//! Making a database from an image.
+
+use std::ops::RangeInclusive;
+
+use super::{Fingerprint, Outline, Piece, Sink, read};
+use crate::error::{Error, ErrorKind};
+use crate::home::connection_of;
+use crate::locks::Holder;
+use crate::root::Settings;
+use crate::schema::Set;
+use crate::store::{
+    Change, Fill, FreedLink, RecordNumber, Space, Span, Store, StoreErrorKind, StoreResult,
+    StoreUrl, Stored, UNFINISHED_NOTE, Venue,
+};
+use crate::utility::session::{Use, join};
+use crate::utility::verify::{Depth, insist};
+use crate::utility::{Progress, scan};
+
+/// Gives a sink all the sets of an image.
+pub type Feed<'a> = &'a mut dyn FnMut(&mut dyn Progress, Sink<'_>) -> Result<(), Error>;
+
+/// A database that has been made from an image.
+pub struct Built {
+    pub entries: u64,
+    pub url: StoreUrl,
+    pub venue: Venue,
+}
+
+/// Makes the database `name`, which nobody can open until it is whole and has been read back.
+///
+/// A failure removes it. What an interruption has left under that name is removed first.
+pub fn create(
+    url: &StoreUrl,
+    name: &str,
+    outline: &Outline,
+    feed: Feed<'_>,
+    progress: &mut dyn Progress,
+) -> Result<Built, Error> {
+    progress.begin("Creating the database", None);
+    let create = || url.create(name, &outline.catalog, &[(UNFINISHED_NOTE.into(), name.into())]);
+    match create() {
+        Err(error) if error.kind == StoreErrorKind::Exists && is_unfinished(url, name) => {
+            discard(url, name)?;
+            create()?;
+        }
+        created => created?,
+    }
+    let (mut store, holder) = seize(url, name)?;
+    let begun = store.begin(Span::Sole).map_err(Error::from);
+    match begun.and_then(|()| fill(&mut *store, outline, feed, progress)) {
+        Ok(entries) => Ok(Built { entries, url: store.url(), venue: store.venue() }),
+        Err(error) => {
+            let _ = store.rollback();
+            drop((store, holder));
+            // If it stays, it is still marked as unfinished.
+            let _ = is_unfinished(url, name).then(|| discard(url, name));
+            Err(error)
+        }
+    }
+}
+
+fn connect(url: &StoreUrl, name: &str) -> StoreResult<Box<dyn Store>> {
+    url.open(name, connection_of(&Settings::default()))
+}
+
+fn is_unfinished(url: &StoreUrl, name: &str) -> bool {
+    let note = connect(url, name).and_then(|mut store| store.note(UNFINISHED_NOTE));
+    note.is_ok_and(|note| note.is_some())
+}
+
+fn seize(url: &StoreUrl, name: &str) -> Result<(Box<dyn Store>, Holder), Error> {
+    let store = connect(url, name)?;
+    let holder = join(&store.venue(), name, Use::Exclusive)?;
+    Ok((store, holder))
+}
+
+/// Purges a database of our own making, if it is there.
+pub fn discard(url: &StoreUrl, name: &str) -> Result<(), Error> {
+    let (store, holder) = match seize(url, name) {
+        Err(error) if error.kind() == ErrorKind::NotFound => return Ok(()),
+        seized => seized?,
+    };
+    if !store.is_creator() {
+        return Err(Error::new(ErrorKind::Denied, format!("only its creator may remove {name}")));
+    }
+    store.purge()?;
+    holder.purge();
+    Ok(())
+}
+
+/// Fills a store that is new, or a file in place of what it has, and gives the number of entries.
+/// The caller has begun a [`Span::Sole`], which this commits.
+pub fn fill(
+    store: &mut dyn Store,
+    outline: &Outline,
+    feed: Feed<'_>,
+    progress: &mut dyn Progress,
+) -> Result<u64, Error> {
+    store.bulk().begin_fill(&outline.catalog)?;
+    let (mut written, mut read_back) = (Fingerprint::default(), Fingerprint::default());
+    let mut filler = Filler::default();
+    feed(progress, &mut |set, piece| {
+        written.add(&piece);
+        Ok(filler.take(store, set, piece)?)
+    })?;
+    progress.begin("Indexing", None);
+    store.bulk().end_fill()?;
+
+    insist(store, Depth::Derived, "the new database would be damaged", progress)?;
+    read::sets(store, "Comparing", progress, &mut |_, piece| {
+        read_back.add(&piece);
+        Ok(())
+    })?;
+    let differs = |set: &&Set| {
+        let at = set.number.index();
+        written.sets.get(at) != read_back.sets.get(at)
+    };
+    if let Some(set) = outline.catalog.sets.iter().find(differs) {
+        let message =
+            format!("{} does not read back from {} as it was written", set.name, store.url());
+        return Err(Error::new(ErrorKind::Storage, message));
+    }
+
+    store.apply(&Change::Note { name: UNFINISHED_NOTE.into(), text: None })?;
+    for (name, text) in outline.notes.iter().cloned() {
+        store.apply(&Change::Note { name, text: Some(text) })?;
+    }
+    store.commit()?;
+    store.sync()?;
+    Ok(written.entries)
+}
+
+/// Turns the pieces of one set after another into batches for a store.
+#[derive(Default)]
+struct Filler {
+    rows: Vec<Stored>,
+    gaps: Vec<RangeInclusive<RecordNumber>>,
+    /// The last waits to hear of its successor.
+    links: Vec<FreedLink>,
+    last_record: RecordNumber,
+    space: Space,
+}
+
+impl Filler {
+    fn take(&mut self, store: &mut dyn Store, set: &Set, piece: Piece) -> StoreResult<()> {
+        match piece {
+            Piece::Entry(row) => {
+                self.reach(set, row.record);
+                self.space.entries += 1;
+                self.rows.push(row);
+                if self.rows.len() >= scan::entries_at_once(set) {
+                    self.send_rows(store, set)?;
+                }
+            }
+            Piece::Freed(records) => {
+                records.into_iter().for_each(|record| self.link(record));
+                let last = self.links.pop();
+                let links = std::mem::replace(&mut self.links, Vec::from_iter(last));
+                store.bulk().fill(set.number, Fill::Freed(links))?;
+            }
+            Piece::End { capacity, high_water } => {
+                self.reach(set, RecordNumber::MAX);
+                self.send_rows(store, set)?;
+                let Self { links, space, .. } = std::mem::take(self);
+                store.bulk().fill(set.number, Fill::Freed(links))?;
+                store
+                    .bulk()
+                    .fill(set.number, Fill::Space(Space { capacity, high_water, ..space }))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Notes that the records between the last entry and this one are empty.
+    fn reach(&mut self, set: &Set, record: RecordNumber) {
+        let gap = self.last_record + 1..=set.hashed().min(record - 1);
+        self.gaps.extend(Some(gap).filter(|gap| !gap.is_empty()));
+        self.last_record = record;
+    }
+
+    fn link(&mut self, record: RecordNumber) {
+        self.space.freed.get_or_insert(record);
+        let turn = self.links.last_mut().map_or(i32::MAX as u32, |before| {
+            before.next = record;
+            before.turn.saturating_sub(1)
+        });
+        self.links.push(FreedLink { record, next: 0, turn });
+    }
+
+    fn send_rows(&mut self, store: &mut dyn Store, set: &Set) -> StoreResult<()> {
+        store.bulk().fill(set.number, Fill::Entries(std::mem::take(&mut self.rows)))?;
+        match self.gaps.is_empty() {
+            true => Ok(()),
+            false => store.bulk().fill(set.number, Fill::Gaps(std::mem::take(&mut self.gaps))),
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! An *image*: all that programs can tell of a database, in a form that no store has a part in.
+//!
+//! Any store can be [`read`] as an image, and any can be filled from one ([`build`]). Two databases
+//! that no program could tell apart have the same [`Fingerprint`], so a copy is checked by reading
+//! it back. A backup is an image in a file.
+
+pub(super) mod build;
+mod rank;
+pub(super) mod read;
+
+use std::sync::Arc;
+
+use sha2::{Digest, Sha256};
+
+pub(super) use self::rank::Ranker;
+use super::sorter::{Parts, in_order};
+use crate::error::Error;
+use crate::placement::tail_of;
+use crate::schema::{Catalog, Set};
+use crate::store::{ChainSeat, RecordNumber, Role, Stored};
+
+pub(super) type Notes = Vec<(String, String)>;
+
+/// What an image has before its sets.
+pub(super) struct Outline {
+    pub catalog: Arc<Catalog>,
+    pub notes: Notes,
+}
+
+/// A piece of an image. Each set, in number order, is its entries, then its delete chain, then its
+/// end.
+pub(super) enum Piece {
+    /// The next entry in record order. A chain is in order of label, then of record.
+    Entry(Stored),
+    /// The next records of the delete chain, from its head.
+    Freed(Vec<RecordNumber>),
+    End {
+        capacity: u32,
+        high_water: RecordNumber,
+    },
+}
+
+/// Takes the pieces of an image.
+pub(super) type Sink<'a> = &'a mut dyn FnMut(&Set, Piece) -> Result<(), Error>;
+
+/// The length of what [`encode`] writes.
+pub(super) fn encoded_size(set: &Set) -> usize {
+    4 + if set.is_master() { 16 } else { 9 * set.paths.len() } + set.entry_size()
+}
+
+/// Appends an entry as bytes that sort by record. They are part of the backup format.
+pub(super) fn encode(row: &Stored, out: &mut Vec<u8>) {
+    out.extend(row.record.to_be_bytes());
+    if let Some(role) = row.role {
+        let (count, home, turn) = match role {
+            Role::Primary { count } => (count, 0, 0),
+            Role::Secondary { home, turn } => (0, home, turn),
+            Role::Unhashed => (0, 0, 0),
+        };
+        out.extend([count, home].map(u32::to_be_bytes).as_flattened());
+        out.extend(in_order(turn));
+    }
+    for seat in &row.seats {
+        out.extend(in_order(seat.label));
+        out.push((!seat.tail.is_empty()).into());
+    }
+    out.extend(&row.entry);
+}
+
+/// Reads [`encoded_size`] bytes.
+pub(super) fn decode(set: &Set, bytes: &[u8]) -> Stored {
+    let (mut parts, entry) = (Parts(bytes), &bytes[bytes.len() - set.entry_size()..]);
+    let record = parts.number();
+    let role = set.is_master().then(|| match (parts.number(), parts.number(), parts.signed()) {
+        (0, 0, _) => Role::Unhashed,
+        (0, home, turn) => Role::Secondary { home, turn },
+        (count, ..) => Role::Primary { count },
+    });
+    let seats = set.paths.iter().map(|path| ChainSeat {
+        label: parts.signed(),
+        tail: if parts.byte() == 0 { Vec::new() } else { tail_of(set, path, entry).into() },
+    });
+    Stored { record, entry: entry.into(), role, seats: seats.collect() }
+}
+
+/// A hash of each set of an image.
+#[derive(Default)]
+pub(super) struct Fingerprint {
+    pub sets: Vec<[u8; 32]>,
+    pub entries: u64,
+    hasher: Sha256,
+    scratch: Vec<u8>,
+}
+
+impl Fingerprint {
+    pub fn add(&mut self, piece: &Piece) {
+        self.scratch.clear();
+        match piece {
+            Piece::Entry(row) => {
+                self.entries += 1;
+                encode(row, &mut self.scratch);
+            }
+            Piece::Freed(records) => {
+                self.scratch.extend(records.iter().flat_map(|r| r.to_be_bytes()))
+            }
+            Piece::End { capacity, high_water } => {
+                self.hasher.update([*capacity, *high_water].map(u32::to_be_bytes).as_flattened());
+                self.sets.push(self.hasher.finalize_reset().into());
+            }
+        }
+        self.hasher.update(&self.scratch);
+    }
+}

@@ -1,0 +1,210 @@
+//! Giving a database another structure.
+//!
+//! The old database is read as an image, converted, and written as a new one. A file is rewritten in
+//! one transaction. A server may commit with each table that it makes, so there the new database is
+//! made beside the old one, and one transaction hands over the name. Its tables then have makeshift
+//! names; doing the same once more gives them their proper ones.
+
+mod convert;
+mod differences;
+mod masters;
+mod survey;
+
+use std::sync::Arc;
+
+use serde::Serialize;
+
+use self::survey::Survey;
+use super::Progress;
+use super::image::build::{self, Feed};
+use super::image::{Outline, read};
+use super::session::{Session, Use};
+use crate::error::{Error, ErrorKind};
+use crate::home::{Home, check_formats, with_formats};
+use crate::root::{Passwords, Settings};
+use crate::schema::{Catalog, Schema};
+use crate::store::{Span, StoreUrl, Venue};
+use crate::value::ItemType;
+
+/// What a restructure does, in sentences.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Plan {
+    /// What changes.
+    pub changes: Vec<String>,
+    /// The data that would be lost.
+    pub losses: Vec<String>,
+    /// Why it cannot be done.
+    pub obstacles: Vec<String>,
+}
+
+impl Home {
+    /// What [`restructure`](Self::restructure) would do now. Others may be using the database.
+    pub fn plan_restructure(
+        &self,
+        base: &str,
+        schema: &Schema,
+        formats: &Settings,
+        progress: &mut dyn Progress,
+    ) -> Result<Plan, Error> {
+        let mut session = Session::open(self, base, Use::Visit)?;
+        let before = read::begin(&mut session, Span::Snapshot, progress)?.catalog;
+        let after = new_outline(&mut session, schema, formats)?.catalog;
+        Ok(survey(&mut session, schema, (&before, &after), progress)?.plan)
+    }
+
+    /// Gives a database the structure of `schema`, matching sets and items by name. Only its creator
+    /// may, and nobody may have it open.
+    ///
+    /// Character sets and real formats stay, except those that `formats` gives. `approve` is shown
+    /// the plan and must answer for its losses; the result tells whether it agreed. A plan with
+    /// obstacles is an error, whatever it says.
+    pub fn restructure(
+        &self,
+        base: &str,
+        schema: &Schema,
+        formats: &Settings,
+        approve: &mut dyn FnMut(&Plan) -> bool,
+        progress: &mut dyn Progress,
+    ) -> Result<bool, Error> {
+        let mut session = Session::open(self, base, Use::Exclusive)?;
+        session.require_creator("restructure")?;
+        let mut rewriter = None;
+        if let Venue::File(_) = session.store().venue() {
+            let store = rewriter.insert(session.location.connect(&session.settings)?);
+            store.begin(Span::Sole)?;
+        }
+        let span = if rewriter.is_some() { Span::Snapshot } else { Span::Sole };
+        let before = read::begin(&mut session, span, progress)?.catalog;
+        let outline = new_outline(&mut session, schema, formats)?;
+        let mut survey = survey(&mut session, schema, (&before, &outline.catalog), progress)?;
+        progress.end();
+        let is_approved = approve(&survey.plan);
+        if let Some(obstacle) = survey.plan.obstacles.first() {
+            let message = format!("{} cannot be restructured: {obstacle}", session.name());
+            return Err(Error::configuration(message));
+        }
+        if !is_approved {
+            return Ok(false);
+        }
+        if let Some(mut rewriter) = rewriter {
+            let feed: Feed<'_> = &mut |bar, sink| survey.feed(session.store(), bar, sink);
+            return build::fill(&mut *rewriter, &outline, feed, progress).map(|_| true);
+        }
+        let succession = Succession::of(&session);
+        let is_makeshift = succession.replace(session, &outline, Some(&mut survey), progress)?;
+        succession.conclude(self, is_makeshift, progress).map(|()| true).map_err(|error| {
+            let message = format!(
+                "{} has its new structure, but the old tables are not all cleared away ({error}); \
+                 run restructure again",
+                succession.name
+            );
+            Error::new(ErrorKind::Storage, message)
+        })
+    }
+}
+
+fn survey<'a>(
+    session: &mut Session,
+    schema: &Schema,
+    catalogs: (&'a Catalog, &'a Catalog),
+    progress: &mut dyn Progress,
+) -> Result<Survey<'a>, Error> {
+    let grows = session.settings.grows();
+    let mut survey = Survey::new(session.store(), catalogs, grows, progress)?;
+    let mut tell = |line: &str| survey.plan.changes.push(line.into());
+    if !schema.passwords().is_empty() {
+        tell("The passwords will be those of the schema");
+    }
+    if session.root.flags.logging.is_some() {
+        tell("The user log starts a new epoch, which needs a new backup");
+    }
+    if let Venue::Server(_) = session.store().venue() {
+        tell("The tables are made anew, so grants on them must be given again");
+    }
+    Ok(survey)
+}
+
+/// The new catalog, and the root with its indexes renumbered.
+fn new_outline(session: &mut Session, schema: &Schema, given: &Settings) -> Result<Outline, Error> {
+    let before = session.catalog.clone();
+    let plain = before.items.iter().min_by_key(|item| item.format.kind == ItemType::R);
+    let mut kept = Settings::default();
+    (kept.charset, kept.real) = plain.map(|item| (item.format.charset, item.format.real)).unzip();
+    let reals = schema.catalog().items.iter().filter(|item| item.format.kind == ItemType::R);
+    let reals =
+        reals.filter_map(|item| before.item_named(&item.name)).filter(|_| given.real.is_none());
+    kept.real_items = reals.map(|old| (old.name.clone(), old.format.real)).collect();
+    let after = with_formats(schema, &given.over(&kept))?.catalog().clone();
+    check_formats(&after, &session.location.settings).map_err(Error::configuration)?;
+
+    let mut root = session.root.clone();
+    let indexed = after.sets.iter().filter(|set| match before.set_named(&set.name) {
+        Some(old) if old.indexed == set.indexed => {
+            set.is_master() && root.flags.indexed.contains(&old.number)
+        }
+        _ => set.indexed,
+    });
+    root.flags.indexed = indexed.map(|set| set.number).collect();
+    if !schema.passwords().is_empty() {
+        root.passwords = Passwords::new(schema.passwords());
+    }
+    root.flags.start_epoch();
+    let mut notes = session.store().notes("")?;
+    root.write_over(&mut notes);
+    Ok(Outline { catalog: Arc::new(after), notes })
+}
+
+/// Where one database takes the place of another. No base name has a `#`.
+struct Succession {
+    url: StoreUrl,
+    name: String,
+    heir: String,
+    retired: String,
+}
+
+impl Succession {
+    fn of(session: &Session) -> Self {
+        let (url, name) = (session.location.url.clone(), session.name().to_string());
+        Self { url, heir: format!("{name}#NEW"), retired: format!("{name}#OLD"), name }
+    }
+
+    /// Purges what a succession has left, whether or not it was finished.
+    fn clear(&self) -> Result<(), Error> {
+        [&self.heir, &self.retired].into_iter().try_for_each(|name| build::discard(&self.url, name))
+    }
+
+    /// Replaces the session's database, which is in a [`Span::Sole`], by its conversion or by a
+    /// plain copy. Tells whether the new tables have makeshift names.
+    fn replace(
+        &self,
+        mut session: Session,
+        outline: &Outline,
+        mut survey: Option<&mut Survey<'_>>,
+        progress: &mut dyn Progress,
+    ) -> Result<bool, Error> {
+        self.clear()?;
+        let feed: Feed<'_> = &mut |bar, sink| match &mut survey {
+            Some(survey) => survey.feed(session.store(), bar, sink),
+            None => read::sets(session.store(), "Moving", bar, sink),
+        };
+        let heir = build::create(&self.url, &self.heir, outline, feed, progress)?;
+        Ok(session.store().bulk().give_way(&heir.venue, &self.retired)?)
+    }
+
+    fn conclude(
+        &self,
+        home: &Home,
+        is_makeshift: bool,
+        progress: &mut dyn Progress,
+    ) -> Result<(), Error> {
+        if is_makeshift {
+            let mut session = Session::open(home, &self.name, Use::Exclusive)?;
+            session.store().begin(Span::Sole)?;
+            let outline =
+                Outline { catalog: session.catalog.clone(), notes: session.store().notes("")? };
+            self.replace(session, &outline, None, progress)?;
+        }
+        self.clear()
+    }
+}

@@ -1,0 +1,182 @@
+//! Trying a new structure on every entry, and then giving the image that follows from it.
+
+use super::Plan;
+use super::convert::Recast;
+use super::differences::{self, item_name};
+use super::masters::{Census, Hashed, Keys};
+use crate::error::Error;
+use crate::schema::{Catalog, Set, SetKind};
+use crate::store::{Space, Store, Stored};
+use crate::utility::image::{Piece, Ranker, Sink, read};
+use crate::utility::{Progress, scan};
+
+pub(super) struct Survey<'a> {
+    pub plan: Plan,
+    before: &'a Catalog,
+    after: &'a Catalog,
+    /// For each new set, whether its entries stay in their records.
+    keeps_records: Vec<bool>,
+    hashed: Hashed,
+}
+
+fn entries(count: u64) -> String {
+    if count == 1 { "1 entry".into() } else { format!("{count} entries") }
+}
+
+impl<'a> Survey<'a> {
+    /// `grows` tells whether a set may pass its maximum capacity.
+    pub fn new(
+        store: &mut dyn Store,
+        (before, after): (&'a Catalog, &'a Catalog),
+        grows: bool,
+        progress: &mut dyn Progress,
+    ) -> Result<Self, Error> {
+        let mut plan = Plan { changes: differences::between(before, after), ..Plan::default() };
+        for old in before.sets.iter().filter(|old| after.set_named(&old.name).is_none()) {
+            if old.kind != SetKind::Automatic && !store.bulk().rows(old.number, None, 1)?.is_empty()
+            {
+                let count = entries(store.entry_count(old.number)?.into());
+                plan.losses.push(format!("{}: the set is dropped with its {count}", old.name));
+            }
+        }
+        let (mut keys, mut counts) = (Keys::default(), Vec::new());
+        for set in &after.sets {
+            counts.push(match Recast::of(before, after, set) {
+                Some(recast) => {
+                    try_out(store, (before, after), &recast, &mut keys, &mut plan, progress)?
+                }
+                None => 0,
+            });
+        }
+        progress.begin("Hashing", None);
+        let (censuses, hashed) = keys.settle(after)?;
+        let mut survey = Self { plan, before, after, keeps_records: Vec::new(), hashed };
+        for ((set, census), count) in after.sets.iter().zip(censuses).zip(counts) {
+            let census = if set.is_master() { census } else { Census { entries: count, ..census } };
+            survey.judge(store, set, &census, grows)?;
+        }
+        let attached = store.bulk().attachments()?.into_iter();
+        survey.plan.obstacles.extend(attached.map(|name| {
+            format!("{name} depends on the tables; drop it first, and make it again afterwards")
+        }));
+        Ok(survey)
+    }
+
+    fn judge(
+        &mut self,
+        store: &mut dyn Store,
+        set: &Set,
+        census: &Census,
+        grows: bool,
+    ) -> Result<(), Error> {
+        let (Plan { changes, losses, obstacles }, name) = (&mut self.plan, &set.name);
+        let recast = Recast::of(self.before, self.after, set);
+        let old = recast.as_ref().map(|recast| recast.old);
+        let (maximum, count) = (set.capacity.maximum, entries(census.entries));
+        let is_as_large = census.added == 0 && old.is_some_and(|old| old.capacity == set.capacity);
+        if census.entries > maximum.into() && !grows && !is_as_large {
+            obstacles.push(format!("{name}: a capacity of {maximum} is too small for {count}"));
+        }
+        obstacles.extend(census.duplicates.iter().map(|(count, first)| {
+            format!("{name}: {} would repeat a key, such as {first}", entries(*count))
+        }));
+        obstacles.extend(census.orphans.iter().map(|(count, first)| {
+            format!(
+                "{name}: it would lack the key of {} in details, such as {first}",
+                entries(*count)
+            )
+        }));
+        if census.unused > 0 {
+            let is_loss = old.is_some_and(|old| old.kind != SetKind::Automatic);
+            let line = format!("{name}: drops {} that no detail uses", entries(census.unused));
+            if is_loss { &mut *losses } else { &mut *changes }.push(line);
+        }
+        let high_water =
+            old.map(|old| store.space(old.number)).transpose()?.unwrap_or_default().high_water;
+        let keeps_records = recast.is_some_and(|recast| {
+            recast.old.is_master() == set.is_master() && recast.keeps_addresses()
+        }) && census.added + census.unused == 0
+            && (high_water <= maximum || is_as_large);
+        if !keeps_records && old.is_some() && census.entries > 0 {
+            changes.push(format!("{name}: new record numbers for {count}"));
+        }
+        self.keeps_records.push(keeps_records);
+        Ok(())
+    }
+
+    /// Gives the sets of the new database.
+    pub fn feed(
+        &mut self,
+        store: &mut dyn Store,
+        progress: &mut dyn Progress,
+        sink: Sink<'_>,
+    ) -> Result<(), Error> {
+        for (set, &keeps_records) in self.after.sets.iter().zip(&self.keeps_records) {
+            let (recast, mut space) = (Recast::of(self.before, self.after, set), Space::default());
+            let mut each = |mut row: Stored| {
+                space.entries += 1;
+                if !keeps_records && !set.is_master() {
+                    row.record = space.entries;
+                }
+                space.high_water = if row.record > set.hashed() { row.record } else { 0 };
+                sink(set, Piece::Entry(row))
+            };
+            self.hashed.place(set, &mut |row| if keeps_records { Ok(()) } else { each(row) })?;
+            if let Some(recast) = recast.as_ref().filter(|_| keeps_records || !set.is_master()) {
+                let mut ranker = Ranker::new(set, |path| !recast.keeps_order(path));
+                read::entries(store, recast.old, "Converting", progress, &mut |row| {
+                    ranker.push(recast.row(&row), &mut each)
+                })?;
+                ranker.finish(&mut each)?;
+            }
+            if let Some(Recast { old, .. }) = recast.filter(|_| keeps_records) {
+                scan::freed(store, old, |records| sink(set, Piece::Freed(records)))?;
+                let Space { capacity, high_water, .. } = store.space(old.number)?;
+                space.high_water = high_water;
+                space.capacity = if old.capacity == set.capacity { capacity } else { 0 };
+            }
+            let capacity =
+                if space.capacity > 0 { space.capacity } else { capacity_for(set, &space) };
+            sink(set, Piece::End { capacity, high_water: space.high_water })?;
+        }
+        Ok(())
+    }
+}
+
+/// The capacity to which a new set would have expanded.
+fn capacity_for(set: &Set, space: &Space) -> u32 {
+    let (needed, initial) = (space.entries.max(space.high_water), set.capacity.initial);
+    let expanded = initial
+        .saturating_add(needed.saturating_sub(initial).next_multiple_of(set.expansion_step()));
+    expanded.min(set.capacity.maximum).max(needed)
+}
+
+/// Converts one set's entries for their losses and their keys, and counts them.
+fn try_out(
+    store: &mut dyn Store,
+    (before, after): (&Catalog, &Catalog),
+    recast: &Recast<'_>,
+    keys: &mut Keys,
+    plan: &mut Plan,
+    progress: &mut dyn Progress,
+) -> Result<u64, Error> {
+    let (Recast { old, new, .. }, mut count) = (recast, 0);
+    let mut lost = vec![None; old.fields.len()];
+    scan::rows(store, old, "Trying", progress, |row, _| {
+        count += 1;
+        let entry = recast.entry(&row.entry, |field, cause| {
+            lost[field].get_or_insert((0, row.record, cause)).0 += 1;
+        });
+        keys.add(after, new, row.record, &entry)
+    })?;
+    for (field, lost) in lost.into_iter().enumerate() {
+        let Some((count, record, cause)) = lost else { continue };
+        let cause = cause.map(|cause| format!(": {cause}")).unwrap_or_default();
+        let (item, count) = (item_name(before, old, field), entries(count));
+        plan.losses.push(format!(
+            "{}: {item} loses data in {count}, such as record {record}{cause}",
+            old.name
+        ));
+    }
+    Ok(count)
+}

@@ -1,0 +1,244 @@
+//! Checking one set: its rows, its synonyms, and that each record is in exactly one state.
+
+use std::ops::RangeInclusive;
+
+use super::Findings;
+use super::chains::Chains;
+use crate::error::Error;
+use crate::placement::{primary_address, tail_of};
+use crate::schema::Set;
+use crate::store::{Flaw, RecordNumber, Role, Space, Store, Stored};
+use crate::utility::sorter::{Parts, Sorter, in_order};
+use crate::utility::{Progress, scan};
+
+const LAST_RECORD: RecordNumber = i32::MAX as u32;
+
+/// What can be said of a record. It is an index into [`STATES`].
+#[derive(Clone, Copy)]
+enum State {
+    Used,
+    Freed,
+    Gap,
+}
+
+const STATES: [&str; 3] = ["in use", "on the delete chain", "listed as empty"];
+
+pub(super) fn check(
+    store: &mut dyn Store,
+    set: &Set,
+    chains: &mut Chains<'_>,
+    findings: &mut Findings,
+    progress: &mut dyn Progress,
+) -> Result<(), Error> {
+    let (states, synonyms) = Default::default();
+    let (hashed, space) = (set.hashed(), store.space(set.number)?);
+    let mut check = Check { set, hashed, space, findings, states, synonyms, is_readable: true };
+    scan::rows(store, set, "Checking", progress, |row, flaw| {
+        check.count(&row)?;
+        if let Some(Flaw::Unreadable(cause)) = flaw {
+            check.findings.at(set, row.record, cause);
+            check.is_readable = false;
+            chains.doubt(set);
+            return Ok(());
+        }
+        if let Some(Flaw::Stale(column)) = flaw {
+            let cause = format!("{column} does not agree with the entry");
+            check.findings.derived(set, Some(row.record), cause);
+        }
+        check.seats(&row);
+        check.role(&row)?;
+        chains.add(set, &row)
+    })?;
+    check.totals();
+    let is_whole = check.delete_chain(store)?;
+    check.gaps(store)?;
+    check.synonym_chains()?;
+    if is_whole { check.states() } else { Ok(()) }
+}
+
+struct Check<'a> {
+    set: &'a Set,
+    hashed: RecordNumber,
+    space: Space,
+    findings: &'a mut Findings,
+    /// First record, last record, state.
+    states: Sorter,
+    /// Home; then 0, record and count for a primary, or 1, turn and record for a secondary.
+    synonyms: Sorter,
+    is_readable: bool,
+}
+
+impl Check<'_> {
+    fn claim(&mut self, records: RangeInclusive<RecordNumber>, state: State) -> Result<(), Error> {
+        let (first, last) = (records.start().to_be_bytes(), records.end().to_be_bytes());
+        self.states.push(&[&first, &last, &[state as u8]])
+    }
+
+    fn count(&mut self, row: &Stored) -> Result<(), Error> {
+        self.findings.counts(self.set).entries += 1;
+        let cause = match row.record {
+            record if !(1..=LAST_RECORD).contains(&record) => "there can be no such record".into(),
+            record if record > self.hashed.max(self.space.high_water) => {
+                format!("it is above the high-water mark, {}", self.space.high_water)
+            }
+            record => return self.claim(record..=record, State::Used),
+        };
+        self.findings.at(self.set, row.record, cause);
+        Ok(())
+    }
+
+    fn seats(&mut self, row: &Stored) {
+        for ((path, seat), number) in self.set.paths.iter().zip(&row.seats).zip(1..) {
+            if seat.label == 0 || seat.label.unsigned_abs() > 1 << 62 {
+                let cause =
+                    format!("it has no place on path {number}: its label is {}", seat.label);
+                self.findings.at(self.set, row.record, cause);
+            }
+            if !seat.tail.is_empty() && seat.tail != tail_of(self.set, path, &row.entry) {
+                let cause = format!("its tail on path {number} does not agree with the entry");
+                self.findings.derived(self.set, Some(row.record), cause);
+            }
+        }
+    }
+
+    fn role(&mut self, row: &Stored) -> Result<(), Error> {
+        let Some((role, key)) = row.role.zip(self.set.key_field()) else { return Ok(()) };
+        let (address, record) = (primary_address(self.set, &row.entry[key.range()]), row.record);
+        let (own, at) = (record.to_be_bytes(), format_args!("its primary address is {address}"));
+        let cause = match role {
+            Role::Primary { count } => {
+                self.synonyms.push(&[&own, &[0], &count.to_be_bytes()])?;
+                (record != address).then(|| format!("it is a primary, but {at}"))
+            }
+            Role::Secondary { home, turn } => {
+                self.synonyms.push(&[&home.to_be_bytes(), &[1], &in_order(turn), &own])?;
+                (home != address).then(|| format!("it is a secondary of record {home}, but {at}"))
+            }
+            Role::Unhashed => (record <= self.hashed)
+                .then(|| "it is in the hash area, but in no synonym chain".into()),
+        };
+        cause.into_iter().for_each(|cause| self.findings.at(self.set, record, cause));
+        Ok(())
+    }
+
+    fn totals(&mut self) {
+        let (set, Space { entries, capacity, high_water, .. }) = (self.set, self.space);
+        let found = self.findings.counts(set).entries;
+        if found != u64::from(entries) {
+            let cause = format!("its entry count is {entries}, but it has {found}");
+            self.findings.derived(set, None, cause);
+        }
+        if !(set.capacity.initial..=LAST_RECORD).contains(&capacity) {
+            let cause =
+                format!("its capacity is {capacity}, and began as {}", set.capacity.initial);
+            self.findings.add(Some(set), None, cause);
+        }
+        if high_water > LAST_RECORD || (1..=self.hashed).contains(&high_water) {
+            self.findings.add(
+                Some(set),
+                None,
+                format!("its high-water mark cannot be {high_water}"),
+            );
+        }
+    }
+
+    /// Tells whether the chain has an end.
+    fn delete_chain(&mut self, store: &mut dyn Store) -> Result<bool, Error> {
+        let (set, room) = (self.set, self.hashed + 1..=self.space.high_water);
+        let circle = scan::freed(store, set, |records| {
+            for record in records {
+                match room.contains(&record) {
+                    true => self.claim(record..=record, State::Freed)?,
+                    false => self.findings.at(set, record, "it cannot be on the delete chain"),
+                }
+            }
+            Ok(())
+        })?;
+        circle.inspect(|&at| self.findings.at(set, at, "the delete chain runs in a circle"));
+        Ok(circle.is_none())
+    }
+
+    fn gaps(&mut self, store: &mut dyn Store) -> Result<(), Error> {
+        let mut after = self.set.is_master().then_some(0).filter(|_| self.findings.wants_derived());
+        while let Some(record) = after {
+            let gaps = store.bulk().gaps(self.set.number, record, scan::NUMBERS_AT_ONCE)?;
+            after = gaps.last().map(|gap| *gap.end());
+            for gap in gaps {
+                if gap.is_empty() || *gap.start() == 0 || *gap.end() > self.hashed {
+                    let cause = "it is listed as empty in the hash area, and is not in that area";
+                    self.findings.at(self.set, *gap.end(), cause);
+                } else {
+                    self.claim(gap, State::Gap)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn synonym_chains(&mut self) -> Result<(), Error> {
+        let mut sorted = std::mem::take(&mut self.synonyms).sorted()?;
+        while let Some(home) = sorted.peek().filter(|_| self.is_readable) {
+            let home = Parts(home).number();
+            let (mut kept, mut found, mut last_turn) = (None, 0, None);
+            while let Some(string) = sorted.next_with(&home.to_be_bytes())? {
+                let mut parts = Parts(&string[4..]);
+                found += 1;
+                if parts.byte() == 0 {
+                    kept = Some(parts.number());
+                    continue;
+                }
+                let (turn, record) = (parts.signed(), parts.number());
+                if kept.is_none() {
+                    let cause = format!("it is a secondary of record {home}, which is no primary");
+                    self.findings.at(self.set, record, cause);
+                } else if last_turn.replace(turn) == Some(turn) {
+                    self.findings.at(self.set, record, "it has the same turn as another synonym");
+                }
+            }
+            if let Some(kept) = kept.filter(|&kept| kept != found) {
+                let cause = format!("its synonym count is {kept}, but its chain has {found}");
+                self.findings.at(self.set, home, cause);
+            }
+        }
+        Ok(())
+    }
+
+    fn states(&mut self) -> Result<(), Error> {
+        let mut sorted = std::mem::take(&mut self.states).sorted()?;
+        let (mut covered, mut last_state) = (0, "");
+        while let Some(string) = sorted.next()? {
+            let mut parts = Parts(&string);
+            let (first, last, state) =
+                (parts.number(), parts.number(), STATES[parts.byte() as usize]);
+            if first <= covered {
+                self.findings.at(self.set, first, format!("it is both {last_state} and {state}"));
+            }
+            self.lost(covered, first - 1);
+            if last > covered {
+                (covered, last_state) = (last, state);
+            }
+        }
+        self.lost(covered, self.hashed.max(self.space.high_water));
+        Ok(())
+    }
+
+    /// Reports the records above `after` and up to `last`, of which nothing is said.
+    fn lost(&mut self, after: RecordNumber, last: RecordNumber) {
+        let cause = |after: RecordNumber, last: RecordNumber, place: &str| match last - after {
+            1 => format!("it is empty, but not {place}"),
+            _ => format!("the records from it to {last} are empty, but not {place}"),
+        };
+        if after < last.min(self.hashed) {
+            let cause = cause(after, last.min(self.hashed), STATES[State::Gap as usize]);
+            self.findings.derived(self.set, Some(after + 1), cause);
+        }
+        let after = after.max(self.hashed);
+        if after < last {
+            self.findings.at(
+                self.set,
+                after + 1,
+                cause(after, last, STATES[State::Freed as usize]),
+            );
+        }
+    }
+}
