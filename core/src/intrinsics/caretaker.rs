@@ -19,13 +19,16 @@ pub(crate) struct Caretaker {
 impl Caretaker {
     /// Takes charge of a store, and finishes any interrupted commit that it took part in.
     pub fn new(
-        store: Box<dyn Store>,
+        mut store: Box<dyn Store>,
         holder: Holder,
         home: &Home,
         name: &BaseName,
         root: &Root,
         settings: &Settings,
     ) -> Outcome<Self> {
+        if let (Some(store), Some(guard)) = (store.concurrent(), holder.guard()) {
+            store.guard(guard);
+        }
         let registration = Registration::new(&store.venue(), false)?;
         let (id, connect) = (root.identity.id.clone(), connection_of(settings));
         let mut engine = Engine::new(store, home, name, id, connect, &registration);

@@ -83,6 +83,7 @@ pub fn discard(url: &StoreUrl, name: &str) -> Result<(), Error> {
     if !store.is_creator() {
         return Err(Error::new(ErrorKind::Denied, format!("only its creator may remove {name}")));
     }
+    holder.prepare_purge()?;
     store.purge()?;
     holder.purge();
     Ok(())

@@ -7,11 +7,10 @@ use super::Cell;
 use super::layout::{COUNTS, DATABASES, Layout, RANGES, chains_table};
 use super::store::ServerStore;
 use crate::schema::{Catalog, SetNumber};
-use crate::store::sql::apply::set_note;
 use crate::store::sql::codec::CANONICAL;
 use crate::store::sql::mapping::FREED;
 use crate::store::{
-    Bulk, Fill, Flaw, Freed, PREPARED_NOTE, RecordNumber, Space, Span, Store, StoreError,
+    Bulk, Change, Fill, Flaw, Freed, PREPARED_NOTE, RecordNumber, Space, Span, Store, StoreError,
     StoreErrorKind, StoreResult, Stored, Venue,
 };
 
@@ -193,7 +192,7 @@ impl Bulk for ServerStore {
             return Err(StoreError::new(StoreErrorKind::Failed, "the heir is in another store"));
         };
         let own = self.venue.layout.clone();
-        set_note(&mut self.sql.session, PREPARED_NOTE, Some(retired))?;
+        self.apply(&Change::Note { name: PREPARED_NOTE.into(), text: Some(retired.into()) })?;
         self.rename(&own, retired)?;
         self.rename(&heir.layout, &own.name)?;
         self.commit()?;
