@@ -85,7 +85,7 @@ pub(crate) trait Store: Send {
     }
 
     /// The store as a whole, for utilities.
-    #[cfg_attr(not(feature = "host"), allow(dead_code))]
+    #[cfg(feature = "host")]
     fn bulk(&mut self) -> &mut dyn Bulk;
 
     /// A named text kept with the database: settings, password hashes, a commit's progress.

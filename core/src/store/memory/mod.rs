@@ -17,7 +17,7 @@ use std::sync::{Arc, Mutex};
 use self::contents::{Contents, Touched};
 use self::table::Table;
 use super::{
-    Appetite, Bulk, Chain, ChainHead, Change, Direction, Entries, PREPARED_NOTE, Rank, Ranked,
+    Appetite, Chain, ChainHead, Change, Direction, Entries, PREPARED_NOTE, Rank, Ranked,
     RecordNumber, Role, Seek, Space, Span, Store, StoreError, StoreErrorKind, StoreResult,
     StoreUrl, Venue,
 };
@@ -144,7 +144,8 @@ impl Store for Memory {
         super::sql::column_names(&self.shared.catalog, set)
     }
 
-    fn bulk(&mut self) -> &mut dyn Bulk {
+    #[cfg(feature = "host")]
+    fn bulk(&mut self) -> &mut dyn crate::store::Bulk {
         self
     }
 

@@ -266,6 +266,7 @@ impl Store for Echo {
         self.store.column_names(set)
     }
 
+    #[cfg(feature = "host")]
     fn bulk(&mut self) -> &mut dyn crate::store::Bulk {
         self.store.bulk()
     }

@@ -13,8 +13,8 @@ use super::{filter, names, order, row};
 use crate::condition::Selection;
 use crate::schema::{Catalog, SetNumber};
 use crate::store::{
-    Appetite, Bulk, Chain, ChainHead, Change, Direction, Entries, Link, PREPARED_NOTE, Rank,
-    Ranked, RecordNumber, Role, Seek, Space, Span, Store, StoreError, StoreErrorKind, StoreResult,
+    Appetite, Chain, ChainHead, Change, Direction, Entries, Link, PREPARED_NOTE, Rank, Ranked,
+    RecordNumber, Role, Seek, Space, Span, Store, StoreError, StoreErrorKind, StoreResult,
     StoreUrl, Venue,
 };
 
@@ -118,7 +118,8 @@ impl Store for SqlStore {
         names::column_names(&self.catalog, set)
     }
 
-    fn bulk(&mut self) -> &mut dyn Bulk {
+    #[cfg(feature = "host")]
+    fn bulk(&mut self) -> &mut dyn crate::store::Bulk {
         self
     }
 

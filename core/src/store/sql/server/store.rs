@@ -18,9 +18,9 @@ use crate::condition::Selection;
 use crate::schema::{Catalog, SetNumber};
 use crate::store::sql::store::SqlStore;
 use crate::store::{
-    Appetite, Bulk, Chain, ChainHead, Change, Concurrent, Connect, Direction, Entries, Link, Place,
-    Rank, Ranked, RecordNumber, Role, Seek, Space, Span, Store, StoreError, StoreErrorKind,
-    StoreResult, StoreUrl, Venue,
+    Appetite, Chain, ChainHead, Change, Concurrent, Connect, Direction, Entries, Link, Place, Rank,
+    Ranked, RecordNumber, Role, Seek, Space, Span, Store, StoreError, StoreErrorKind, StoreResult,
+    StoreUrl, Venue,
 };
 
 /// The row among the masters' latches that guards the notes.
@@ -155,7 +155,8 @@ impl Store for ServerStore {
         self.sql.column_names(set)
     }
 
-    fn bulk(&mut self) -> &mut dyn Bulk {
+    #[cfg(feature = "host")]
+    fn bulk(&mut self) -> &mut dyn crate::store::Bulk {
         self
     }
 
