@@ -19,6 +19,10 @@ pub enum ErrorKind {
     Denied,
     /// The database, or a backup, is damaged or is not ours.
     Damaged,
+    /// A file to load has a bad row, or could be read in two ways.
+    Data,
+    /// A file to load or unload could not be read or written.
+    File,
     /// The store failed.
     Storage,
 }

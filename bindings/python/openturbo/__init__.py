@@ -43,6 +43,7 @@ from ._intrinsics import BaseList, dberror, dbexplain
 from ._native import Cursor, Status
 from ._record import Record
 from ._set import DataSet
+from ._transfer import Transfer, load, unload
 
 __version__: str = _native.VERSION
 
@@ -74,6 +75,7 @@ __all__ = [
     "Set",
     "Status",
     "StorageError",
+    "Transfer",
     "UnknownNameError",
     "UsageError",
     "WaitTimeoutError",
@@ -82,9 +84,11 @@ __all__ = [
     "dberror",
     "dbexplain",
     "dbopen",
+    "load",
     "open",
     "purge",
     "transaction",
+    "unload",
 ]
 
 # A traceback should name an exception as its catcher does.

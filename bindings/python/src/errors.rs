@@ -19,10 +19,13 @@ impl<T> OrRaise<T> for Result<T, Error> {
 
 impl<T> OrRaise<T> for Result<T, openturbo_core::Error> {
     fn or_raise(self) -> PyResult<T> {
-        use openturbo_core::ErrorKind::{Configuration, Denied, Exists, InUse, NotFound};
+        use openturbo_core::ErrorKind::{
+            Configuration, Data, Denied, Exists, File, InUse, NotFound,
+        };
         self.map_err(|error| {
             let class = match error.kind() {
-                Configuration => "BadValueError",
+                File => return pyo3::exceptions::PyOSError::new_err(error.to_string()),
+                Configuration | Data => "BadValueError",
                 NotFound | InUse => "OpenError",
                 Exists => "DatabaseExistsError",
                 Denied => "AccessError",

@@ -3,14 +3,17 @@
 use std::path::PathBuf;
 
 use openturbo_core::schema::{CompileOptions, compile};
+use openturbo_core::utility::{Source, Target};
 use openturbo_core::value::ByteOrder;
 use openturbo_core::{CreateOptions, OpenOptions, Settings, sample};
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 
 use crate::errors::{OrRaise, exception, plain};
 use crate::gate::{Gate, detached};
 use crate::open::Open;
 use crate::status::Status;
+use crate::transfer::{Report, load_options, report, unload_options};
 
 type Pairs = Vec<(String, String)>;
 
@@ -67,6 +70,18 @@ impl Home {
 
     fn purge(&self, py: Python<'_>, name: &str) -> PyResult<()> {
         detached(py, || self.home.purge(name))?.or_raise()
+    }
+
+    fn load(&self, name: &str, path: PathBuf, options: &Bound<'_, PyDict>) -> PyResult<Report> {
+        let (py, options) = (options.py(), load_options(options)?);
+        let load = || self.home.load(name, Source::Path(&path), &options, &mut ());
+        detached(py, load)?.map(report).or_raise()
+    }
+
+    fn unload(&self, name: &str, path: PathBuf, options: &Bound<'_, PyDict>) -> PyResult<Report> {
+        let (py, options) = (options.py(), unload_options(options)?);
+        let unload = || self.home.unload(name, Target::Path(&path), &options, &mut ());
+        detached(py, unload)?.map(report).or_raise()
     }
 
     fn dbopen(

@@ -10,6 +10,7 @@ mod records;
 mod set;
 mod sharing;
 mod status;
+mod transfer;
 mod values;
 
 #[pyo3::pymodule]

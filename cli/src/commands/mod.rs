@@ -8,10 +8,12 @@ mod copy;
 mod create;
 mod ddl;
 mod demo;
+mod load;
 mod purge;
 mod restore;
 mod restructure;
 mod run;
+mod unload;
 mod verify;
 
 use crate::failure::Outcome;
@@ -26,6 +28,10 @@ pub(crate) enum Command {
     Ddl(ddl::Ddl),
     /// Write a schema's record layouts for C or COBOL
     Codegen(codegen::Codegen),
+    /// Add the entries in raw dumps, CSV, JSON Lines or Eloquence exports
+    Load(load::Load),
+    /// Write entries as raw dumps, CSV, JSON Lines or Eloquence exports
+    Unload(unload::Unload),
     /// Check a database for damage
     Verify(verify::Verify),
     /// Remove the automatic master entries that plain SQL left empty
@@ -53,6 +59,8 @@ impl Command {
             Self::Create(command) => command.run(),
             Self::Ddl(command) => command.run(),
             Self::Codegen(command) => command.run(),
+            Self::Load(command) => command.run(),
+            Self::Unload(command) => command.run(),
             Self::Verify(command) => command.run(),
             Self::Clean(command) => command.run(),
             Self::Copy(command) => command.run(),

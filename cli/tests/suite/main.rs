@@ -6,5 +6,6 @@ mod create;
 mod demo;
 mod run;
 mod shell;
+mod transfer;
 mod upkeep;
 mod usage;

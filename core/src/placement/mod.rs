@@ -15,7 +15,7 @@ mod space;
 pub(crate) use address::{TEXT_HASH, primary_address};
 pub(crate) use postponed::{Deeds, Postponed};
 #[cfg(feature = "host")]
-pub(crate) use {labels::SORTED_STEP, sorted::tail_of};
+pub(crate) use {labels::SORTED_STEP, sorted::tail_of, space::capacity_for};
 
 use crate::schema::{Catalog, SetNumber};
 use crate::store::{

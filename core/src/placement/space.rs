@@ -1,6 +1,6 @@
 //! Free records: the delete chain, the high-water mark and expansion.
 
-use super::{MOST_ENTRIES, Refusal, Writer};
+use super::{MOST_ENTRIES, Policy, Refusal, Writer};
 use crate::schema::Set;
 use crate::store::{Change, RecordNumber, Space, StoreResult};
 
@@ -17,21 +17,24 @@ impl Vacancy {
     }
 }
 
+impl Policy {
+    /// The most entries that the set may have.
+    pub fn most(self, set: &Set) -> u32 {
+        if self.grow { MOST_ENTRIES } else { set.capacity.maximum }
+    }
+}
+
 impl Writer<'_> {
     /// Whether the set has room for `more` entries.
     pub(super) fn has_room(&mut self, set: &Set, more: u32) -> StoreResult<bool> {
         let postponed = self.postponed.map_or(0, |postponed| postponed.added(set.number));
         let entries = i64::from(self.store.entry_count(set.number)?) + postponed;
-        Ok(entries + i64::from(more) <= self.most(set).into())
-    }
-
-    fn most(&self, set: &Set) -> u32 {
-        if self.policy.grow { MOST_ENTRIES } else { set.capacity.maximum }
+        Ok(entries + i64::from(more) <= self.policy.most(set).into())
     }
 
     pub(super) fn detail_vacancy(&mut self, set: &Set) -> Result<Vacancy, Refusal> {
-        let space = &self.store.reserve(set.number, self.most(set))?;
-        if space.entries >= self.most(set) {
+        let space = &self.store.reserve(set.number, self.policy.most(set))?;
+        if space.entries >= self.policy.most(set) {
             return Err(Refusal::SetFull);
         }
         if self.policy.mark_first && space.high_water < space.capacity {
@@ -66,7 +69,7 @@ impl Writer<'_> {
                 return Ok(vacancy);
             }
         }
-        let space = self.store.reserve(set.number, self.most(set))?;
+        let space = self.store.reserve(set.number, self.policy.most(set))?;
         self.beyond_maximum(set, &space).ok_or(Refusal::SetFull)
     }
 
@@ -105,8 +108,19 @@ fn by_chain_or_mark(set: &Set, space: &Space, most: u32) -> Option<Vacancy> {
     if record <= space.capacity {
         return Some(Vacancy::at(record));
     }
-    let step = u64::from(set.expansion_step());
-    let needed = u64::from(record - space.capacity).next_multiple_of(step);
-    let capacity = (u64::from(space.capacity) + needed).min(most.into()) as u32;
+    let capacity = expanded(set, space.capacity, record, most);
     (record <= capacity).then_some(Vacancy { record, expansion: Some(capacity) })
+}
+
+/// The capacity after the expansions, up to `most`, that reach `record`.
+fn expanded(set: &Set, capacity: u32, record: RecordNumber, most: u32) -> u32 {
+    let step = u64::from(set.expansion_step());
+    let needed = u64::from(record.saturating_sub(capacity)).next_multiple_of(step);
+    (u64::from(capacity) + needed).min(most.max(capacity).into()) as u32
+}
+
+/// The capacity of a detail once it has been filled, entry by entry, up to `record`.
+#[cfg(feature = "host")]
+pub(crate) fn capacity_for(set: &Set, capacity: u32, record: RecordNumber) -> u32 {
+    expanded(set, expanded(set, capacity, record, set.capacity.maximum), record, MOST_ENTRIES)
 }

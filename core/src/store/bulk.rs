@@ -119,6 +119,27 @@ pub(crate) trait Bulk {
     /// Makes the database fit to be read. The caller commits.
     fn end_fill(&mut self) -> StoreResult<()>;
 
+    /// Starts to fill one detail, which is empty and has no delete chain. Until
+    /// [`end_detail`](Self::end_detail) it is only added to, while its masters may change as usual.
+    fn begin_detail(&mut self, _detail: SetNumber) -> StoreResult<()> {
+        Ok(())
+    }
+
+    /// As [`fill`](Self::fill), for that detail, and never with a commit.
+    fn add(&mut self, detail: SetNumber, part: Fill) -> StoreResult<()> {
+        self.fill(detail, part)
+    }
+
+    /// Makes that detail fit to be read and changed.
+    fn end_detail(&mut self, _detail: SetNumber) -> StoreResult<()> {
+        Ok(())
+    }
+
+    /// Between two writes of a long transaction, gives up the memory that those so far have taken.
+    fn lighten(&mut self) -> StoreResult<()> {
+        Ok(())
+    }
+
     /// Ends a [`Span::Sole`](super::Span::Sole) by giving this database's name to `heir`, which is
     /// in the same store. This one is left under the name `retired`, if at all, to be purged.
     ///

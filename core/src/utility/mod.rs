@@ -24,6 +24,8 @@ mod session;
 #[cfg(feature = "host")]
 mod sorter;
 #[cfg(feature = "host")]
+mod transfer;
+#[cfg(feature = "host")]
 mod verify;
 
 pub use audit::{LoggedCall, LoggedItem};
@@ -35,5 +37,6 @@ pub use {
     clean::Cleaned,
     copy::{Copied, Destination},
     restructure::Plan,
+    transfer::{FileFormat, LoadOptions, Source, Target, Transfer, TransferredSet, UnloadOptions},
     verify::{Damage, Verification, VerifiedSet},
 };

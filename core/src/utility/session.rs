@@ -94,8 +94,17 @@ impl Session {
         &mut self,
         work: impl FnOnce(&mut dyn Store) -> Result<T, E>,
     ) -> Result<T, E> {
+        self.write_as(Span::Call, work)
+    }
+
+    /// The same, as a transaction of any span.
+    pub fn write_as<T, E: From<Error>>(
+        &mut self,
+        span: Span,
+        work: impl FnOnce(&mut dyn Store) -> Result<T, E>,
+    ) -> Result<T, E> {
         let wait = Wait::default().or_limit(self.settings.wait_limit());
-        self.caretaker.begin(Span::Call, &wait).map_err(Error::from)?;
+        self.caretaker.begin(span, &wait).map_err(Error::from)?;
         let outcome = work(self.store());
         let ended = self.caretaker.end(outcome.is_ok());
         let value = outcome?;

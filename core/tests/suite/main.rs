@@ -24,6 +24,7 @@ mod sorted_chains;
 mod sql_file;
 mod sql_mapping;
 mod stores;
+mod transfer;
 mod two_phase_commit;
 mod user_log;
 #[cfg(feature = "sqlite")]

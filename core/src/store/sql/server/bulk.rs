@@ -167,6 +167,28 @@ impl Bulk for ServerStore {
 
     /// Each part is committed, as a server keeps a list of the foreign keys that it has yet to check.
     fn fill(&mut self, set: SetNumber, part: Fill) -> StoreResult<()> {
+        self.add(set, part)?;
+        self.sql.commit()?;
+        self.sql.begin(Span::Call)
+    }
+
+    /// An emptied detail's counts add up to nothing, but may still be spread over the slots.
+    fn begin_detail(&mut self, detail: SetNumber) -> StoreResult<()> {
+        let counts = self.statements.0.table(COUNTS);
+        self.sql.run(&format!("UPDATE {counts} SET ENTRIES = 0 WHERE SET_NO = {detail}"), &[])?;
+        self.catalog().set(detail).paths.clone().iter().try_for_each(|path| {
+            let chains = self.statements.0.table(&chains_table(path.master));
+            self.sql.run(&format!("DELETE FROM {chains} WHERE SET_NO = {detail}"), &[])
+        })
+    }
+
+    fn lighten(&mut self) -> StoreResult<()> {
+        self.send_counts()?;
+        self.known.clear();
+        self.wire.get().flush()
+    }
+
+    fn add(&mut self, set: SetNumber, part: Fill) -> StoreResult<()> {
         match part {
             Fill::Entries(rows) => {
                 rows.into_iter().try_for_each(|row| self.sql.apply(&row.into_change(set)))
@@ -178,8 +200,7 @@ impl Bulk for ServerStore {
             Fill::Gaps(gaps) => self.sql.add_gaps(set, &gaps),
             Fill::Space(space) => self.set_space(set, space),
         }?;
-        self.sql.commit()?;
-        self.sql.begin(Span::Call)
+        self.wire.get().flush()
     }
 
     fn end_fill(&mut self) -> StoreResult<()> {

@@ -153,6 +153,30 @@ impl Bulk for SqlStore {
         Ok(())
     }
 
+    /// Users' own indexes and triggers stay, and see each row arrive.
+    fn begin_detail(&mut self, detail: SetNumber) -> StoreResult<()> {
+        let sql = "SELECT type || ' ' || name, sql FROM sqlite_schema WHERE tbl_name = ?1 \
+                   AND type IN ('index', 'trigger') AND name GLOB 'OPENTURBO_*' ORDER BY rowid";
+        let table = Cell::text(self.mapping.table(detail).name.clone());
+        let ours = self.all(sql, &[table], |row| Ok((row.string(0), row.string(1))))?;
+        ours.iter().try_for_each(|(object, _)| self.run(&format!("DROP {object}"), &[]))?;
+        self.put_off = ours.into_iter().map(|(_, sql)| sql).collect();
+        Ok(())
+    }
+
+    fn add(&mut self, detail: SetNumber, part: Fill) -> StoreResult<()> {
+        self.session.set_claims(false);
+        let added = self.fill(detail, part);
+        self.session.set_claims(true);
+        added
+    }
+
+    fn end_detail(&mut self, detail: SetNumber) -> StoreResult<()> {
+        std::mem::take(&mut self.put_off).iter().try_for_each(|sql| self.run(sql, &[]))?;
+        let mut paths = 0..self.catalog.set(detail).paths.len();
+        paths.try_for_each(|path| self.count_chains(CHAINS, (detail, path), "''", false))
+    }
+
     fn give_way(&mut self, _: &Venue, _: &str) -> StoreResult<bool> {
         Err(StoreError::new(StoreErrorKind::Failed, "a file holds only one database"))
     }

@@ -1,0 +1,144 @@
+//! Splitting a row into cells.
+//!
+//! The `csv` crate does not do here. It takes a quote that is never closed for data, does not see a
+//! quote after a blank, as DBCSV writes it, and does not tell which cells had quotes.
+
+use std::ops::Range;
+
+use crate::error::Error;
+use crate::utility::transfer::lines::{LONGEST_ROW, Lines, without_end};
+
+#[derive(Clone, Copy)]
+pub(super) struct Dialect {
+    pub separator: u8,
+    pub quote: u8,
+    pub escape: Option<u8>,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Cells {
+    bytes: Vec<u8>,
+    /// With whether each had quotes.
+    spans: Vec<(Range<usize>, bool)>,
+    /// The line on which the row starts.
+    pub line: u64,
+    /// The first cell in which text follows the closing quote.
+    pub misquoted: Option<usize>,
+}
+
+impl Cells {
+    /// Reads the next row that is not empty, and leaves its lines in `source`.
+    pub fn next(
+        &mut self,
+        lines: &mut Lines<'_>,
+        dialect: Dialect,
+        source: &mut Vec<u8>,
+    ) -> Result<bool, Error> {
+        loop {
+            source.clear();
+            if !lines.next(source)? {
+                return Ok(false);
+            }
+            self.line = lines.number;
+            let mut is_whole = self.split(without_end(source), dialect);
+            while !is_whole {
+                let start = source.len();
+                if start > LONGEST_ROW || !lines.next(source)? {
+                    return Err(self.unclosed(lines));
+                }
+                let may_end = dialect.escape.is_some() || source[start..].contains(&dialect.quote);
+                is_whole = may_end && self.split(without_end(source), dialect);
+            }
+            // The rows that such a quote has swallowed cannot be told apart.
+            if self.misquoted.is_some() && lines.number > self.line {
+                return Err(self.unclosed(lines));
+            }
+            if !self.is_empty_row() {
+                return Ok(true);
+            }
+        }
+    }
+
+    fn unclosed(&self, lines: &mut Lines<'_>) -> Error {
+        lines.number = self.line;
+        lines.error("a quote opens here and is not closed")
+    }
+
+    /// A blank in quotes makes a row an entry.
+    fn is_empty_row(&self) -> bool {
+        self.iter().all(|(cell, quoted)| if quoted { cell } else { cell.trim_ascii() }.is_empty())
+    }
+
+    pub fn len(&self) -> usize {
+        self.spans.len()
+    }
+
+    /// Each cell, with whether it had quotes.
+    pub fn iter(&self) -> impl Iterator<Item = (&[u8], bool)> {
+        self.spans.iter().map(|(span, quoted)| (&self.bytes[span.clone()], *quoted))
+    }
+
+    /// The cells up to the last that holds something.
+    pub fn filled(&self) -> usize {
+        let is_filled =
+            |(span, _): &(Range<usize>, bool)| !self.bytes[span.clone()].trim_ascii().is_empty();
+        self.spans.iter().rposition(is_filled).map_or(0, |last| last + 1)
+    }
+
+    /// False if the row goes on in the next line.
+    fn split(&mut self, mut rest: &[u8], dialect: Dialect) -> bool {
+        let Dialect { separator, quote, escape } = dialect;
+        let padding = |text: &[u8]| {
+            text.iter()
+                .take_while(|&&byte| matches!(byte, b' ' | b'\t') && byte != separator)
+                .count()
+        };
+        self.bytes.clear();
+        self.spans.clear();
+        self.misquoted = None;
+        loop {
+            let start = self.bytes.len();
+            let inside = rest[padding(rest)..].strip_prefix(&[quote]);
+            if let Some(inside) = inside {
+                rest = inside;
+                loop {
+                    rest = match rest {
+                        [first, second, rest @ ..]
+                            if (*first, *second) == (quote, quote)
+                                || (Some(*first) == escape && *first != quote) =>
+                        {
+                            self.bytes.push(*second);
+                            rest
+                        }
+                        [first, ..] if *first == quote => break,
+                        [first, rest @ ..] => {
+                            self.bytes.push(*first);
+                            rest
+                        }
+                        [] => return false,
+                    };
+                }
+                rest = &rest[1 + padding(&rest[1..])..];
+                if rest.first().is_some_and(|&next| next != separator) {
+                    self.misquoted.get_or_insert(self.spans.len());
+                }
+            }
+            while let [first, after @ ..] = rest
+                && *first != separator
+            {
+                let (byte, after) = match after.split_first() {
+                    _ if Some(*first) != escape => (first, after),
+                    Some(escaped) => escaped,
+                    None => return false,
+                };
+                self.bytes.push(*byte);
+                rest = after;
+            }
+            self.spans.push((start..self.bytes.len(), inside.is_some()));
+            match rest.split_first() {
+                Some((_, after)) => rest = after,
+                None => return true,
+            }
+        }
+    }
+}

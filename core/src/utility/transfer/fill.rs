@@ -1,0 +1,272 @@
+//! Adding many entries to one set, with the result that one DBPUT after another would have.
+//!
+//! An empty detail needs none of DBPUT's questions: its records are the file's, or count from 1,
+//! and its chains are in the order of the file or of a sort. So its entries go to the store in
+//! batches, and the store makes its indexes and counts at the end.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashSet;
+
+use crate::error::Error;
+use crate::placement::{PathFault, Policy, Refusal, Writer, capacity_for, tail_of};
+use crate::schema::{Catalog, Set, SetKind};
+use crate::store::{
+    ChainSeat, Change, Fill, FreedLink, RecordNumber, Seek, Space, Store, StoreError, Stored,
+};
+use crate::utility::image::Ranker;
+use crate::utility::scan::{NUMBERS_AT_ONCE, entries_at_once};
+
+/// The memory for master keys that are known to be there, in bytes.
+const ROOM_FOR_KEYS: usize = 40 << 20;
+/// What a key takes there beside its own bytes.
+const KEY_OVERHEAD: usize = 64;
+
+/// Why an entry was not added.
+pub(super) enum Obstacle {
+    Refused(Refusal),
+    /// It has a record number, and the set has entries.
+    NotEmpty,
+    PartlyNumbered,
+    RecordTaken,
+    /// With the highest that there is.
+    NoSuchRecord(RecordNumber),
+    Failed(Error),
+}
+
+impl From<StoreError> for Obstacle {
+    fn from(error: StoreError) -> Self {
+        Self::Failed(error.into())
+    }
+}
+
+pub(super) struct Filler<'a> {
+    catalog: &'a Catalog,
+    set: &'a Set,
+    policy: Policy,
+    added: u32,
+    /// Present for a detail that was empty.
+    fresh: Option<Fresh<'a>>,
+}
+
+struct Fresh<'a> {
+    ranker: Ranker<'a>,
+    batch: Batch<'a>,
+    /// For each path.
+    keys: Vec<FxHashSet<Box<[u8]>>>,
+    /// Empty unless the entries bring their record numbers.
+    used: Records,
+    high_water: RecordNumber,
+}
+
+impl<'a> Filler<'a> {
+    pub fn begin(
+        store: &mut dyn Store,
+        catalog: &'a Catalog,
+        set: &'a Set,
+        policy: Policy,
+    ) -> Result<Self, Error> {
+        let mut fresh = None;
+        if !set.is_master() && store.entry_count(set.number)? == 0 {
+            store.apply(&Change::ResetSpace { set: set.number })?;
+            store.bulk().begin_detail(set.number)?;
+            fresh = Some(Fresh {
+                ranker: Ranker::new(set, |_| true),
+                batch: Batch { set, rows: Vec::new(), size: entries_at_once(set) },
+                keys: vec![FxHashSet::default(); set.paths.len()],
+                used: Records::default(),
+                high_water: 0,
+            });
+        }
+        Ok(Self { catalog, set, policy, added: 0, fresh })
+    }
+
+    /// After a refusal that concerns only this entry, nothing has changed.
+    pub fn put(
+        &mut self,
+        store: &mut dyn Store,
+        entry: &[u8],
+        record: Option<RecordNumber>,
+    ) -> Result<(), Obstacle> {
+        let Self { catalog, set, policy, added, .. } = *self;
+        let mut writer = Writer::new(store, catalog, policy);
+        match &mut self.fresh {
+            Some(fresh) => {
+                let at = fresh.vacancy(record, added, policy.most(set))?;
+                fresh.join_masters(&mut writer, catalog, entry).map_err(Obstacle::Refused)?;
+                record.inspect(|&record| fresh.used.insert(record));
+                fresh.add(store, at, added + 1, entry).map_err(Obstacle::Failed)?;
+            }
+            None if record.is_some() => return Err(Obstacle::NotEmpty),
+            None if set.is_master() => {
+                _ = writer.put_master(set, entry).map_err(Obstacle::Refused)?
+            }
+            None => _ = writer.put_detail(set, entry, 0).map_err(Obstacle::Refused)?,
+        }
+        self.added += 1;
+        if (self.added as usize).is_multiple_of(NUMBERS_AT_ONCE) {
+            store.bulk().lighten()?;
+        }
+        Ok(())
+    }
+
+    pub fn end(self, store: &mut dyn Store) -> Result<(), Error> {
+        let Some(Fresh { ranker, mut batch, used, high_water, keys }) = self.fresh else {
+            return Ok(());
+        };
+        drop(keys);
+        ranker.finish(&mut |row| batch.push(store, row))?;
+        batch.send(store)?;
+
+        // The lowest of the records that were left empty heads the delete chain.
+        let (set, count) = (self.set.number, high_water - self.added);
+        let mut empty =
+            (1..high_water).filter(|&at| !used.contains(at)).take(count as usize).peekable();
+        let (freed, mut turns) = (empty.peek().copied(), (1..=count).rev());
+        let mut links = std::iter::from_fn(|| {
+            let (record, turn) = empty.next().zip(turns.next())?;
+            Some(FreedLink { record, next: empty.peek().copied().unwrap_or(0), turn })
+        });
+        for _ in (0..count).step_by(NUMBERS_AT_ONCE) {
+            store.bulk().add(set, Fill::Freed(links.by_ref().take(NUMBERS_AT_ONCE).collect()))?;
+        }
+        let capacity = capacity_for(self.set, store.space(set)?.capacity, high_water);
+        store
+            .bulk()
+            .add(set, Fill::Space(Space { entries: self.added, capacity, high_water, freed }))?;
+        Ok(store.bulk().end_detail(set)?)
+    }
+}
+
+impl Fresh<'_> {
+    fn vacancy(
+        &self,
+        wanted: Option<RecordNumber>,
+        added: u32,
+        most: u32,
+    ) -> Result<RecordNumber, Obstacle> {
+        match wanted {
+            _ if added > 0 && wanted.is_some() == self.used.0.is_empty() => {
+                Err(Obstacle::PartlyNumbered)
+            }
+            _ if added >= most => Err(Obstacle::Refused(Refusal::SetFull)),
+            Some(record) if !(1..=most).contains(&record) => Err(Obstacle::NoSuchRecord(most)),
+            Some(record) if self.used.contains(record) => Err(Obstacle::RecordTaken),
+            _ => Ok(wanted.unwrap_or(added + 1)),
+        }
+    }
+
+    /// Makes sure that each master has the entry's key. Manual masters come first, so that a
+    /// refused entry leaves nothing in an automatic one.
+    fn join_masters(
+        &mut self,
+        writer: &mut Writer<'_>,
+        catalog: &Catalog,
+        entry: &[u8],
+    ) -> Result<(), Refusal> {
+        let set = self.batch.set;
+        for kind in [SetKind::Manual, SetKind::Automatic] {
+            for (at, (path, known)) in set.paths.iter().zip(&mut self.keys).enumerate() {
+                let (master, key) =
+                    (catalog.set(path.master), &entry[set.fields[path.search].range()]);
+                if master.kind != kind || known.contains(key) {
+                    continue;
+                }
+                if kind == SetKind::Manual {
+                    let found = writer.entry(master.number, Seek::Key(key), None)?;
+                    found.ok_or(Refusal::Path(at, PathFault::NoChainHead))?;
+                } else {
+                    match writer.put_master(master, key) {
+                        Ok(_) | Err(Refusal::DuplicateKey) => {}
+                        Err(Refusal::SetFull) => {
+                            return Err(Refusal::Path(at, PathFault::AutomaticMasterFull));
+                        }
+                        Err(other) => return Err(other),
+                    }
+                }
+                if known.len() * (key.len() + KEY_OVERHEAD) * set.paths.len() > ROOM_FOR_KEYS {
+                    known.clear();
+                }
+                known.insert(key.into());
+            }
+        }
+        Ok(())
+    }
+
+    /// The `turn`th entry has that for its label, until the ranker gives it one in a sorted chain.
+    fn add(
+        &mut self,
+        store: &mut dyn Store,
+        record: RecordNumber,
+        turn: u32,
+        entry: &[u8],
+    ) -> Result<(), Error> {
+        let set = self.batch.set;
+        let seat = |path| ChainSeat { label: turn.into(), tail: tail_of(set, path, entry).into() };
+        let row = Stored {
+            record,
+            entry: entry.into(),
+            role: None,
+            seats: set.paths.iter().map(seat).collect(),
+        };
+        self.high_water = self.high_water.max(record);
+        self.ranker.push(row, &mut |row| self.batch.push(store, row))
+    }
+}
+
+struct Batch<'a> {
+    set: &'a Set,
+    rows: Vec<Stored>,
+    size: usize,
+}
+
+impl Batch<'_> {
+    fn push(&mut self, store: &mut dyn Store, row: Stored) -> Result<(), Error> {
+        self.rows.push(row);
+        if self.rows.len() < self.size { Ok(()) } else { self.send(store) }
+    }
+
+    fn send(&mut self, store: &mut dyn Store) -> Result<(), Error> {
+        let rows = std::mem::replace(&mut self.rows, Vec::with_capacity(self.size));
+        Ok(store.bulk().add(self.set.number, Fill::Entries(rows))?)
+    }
+}
+
+/// A set of records: a bit for each, in pages. A page that is full gives up its bits.
+#[derive(Default)]
+struct Records(BTreeMap<u32, (u32, Vec<u64>)>);
+
+impl Records {
+    const PAGE: u32 = 1 << 15;
+
+    fn insert(&mut self, record: RecordNumber) {
+        let empty = || (0, vec![0; Self::PAGE as usize / 64]);
+        let (count, bits) = self.0.entry(record / Self::PAGE).or_insert_with(empty);
+        bits[(record % Self::PAGE / 64) as usize] |= 1 << (record % 64);
+        *count += 1;
+        if *count == Self::PAGE {
+            *bits = Vec::new();
+        }
+    }
+
+    fn contains(&self, record: RecordNumber) -> bool {
+        self.0.get(&(record / Self::PAGE)).is_some_and(|(_, bits)| {
+            bits.get((record % Self::PAGE / 64) as usize)
+                .is_none_or(|word| word >> (record % 64) & 1 == 1)
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Records;
+
+    #[test]
+    fn a_full_page_still_has_its_records() {
+        let (mut records, page) = (Records::default(), Records::PAGE);
+        (page - 1..=2 * page).for_each(|record| records.insert(record));
+        assert!(records.0[&1].1.is_empty());
+        let found: Vec<u32> = (0..3 * page).filter(|&record| records.contains(record)).collect();
+        assert_eq!(found, Vec::from_iter(page - 1..=2 * page));
+    }
+}
