@@ -5,6 +5,7 @@
 mod base;
 mod commands;
 mod confirm;
+mod console;
 mod diagnostics;
 mod failure;
 mod output;

@@ -4,16 +4,24 @@ mod backup;
 mod check;
 mod clean;
 mod codegen;
+mod completions;
 mod copy;
 mod create;
+mod dbutil;
 mod ddl;
 mod demo;
 mod load;
+mod erase;
+mod log;
 mod purge;
+mod query;
+mod recover;
 mod restore;
 mod restructure;
 mod run;
 mod unload;
+mod set;
+mod show;
 mod verify;
 
 use crate::failure::Outcome;
@@ -44,12 +52,28 @@ pub(crate) enum Command {
     Backup(backup::Backup),
     /// Make a database from a backup
     Restore(restore::Restore),
+    /// Describe a database: its capacities, flags, indexes, users, locks, schema or SQL names
+    Show(show::Show),
+    /// Store a flag, a setting, a password or an index in a database
+    Set(set::Set),
+    /// Read and change entries with QUERY's commands and call scripts
+    Query(query::Query),
+    /// Obey the commands of HP's DBUTIL
+    Dbutil(dbutil::Dbutil),
+    /// Remove every entry of a database
+    Erase(erase::Erase),
     /// Remove a database for good
     Purge(purge::Purge),
+    /// Print a database's user log as an audit trail
+    Log(log::Log),
+    /// Bring a database up to date from its user log, and undo unfinished transactions
+    Recover(recover::Recover),
     /// Show a sample database by intrinsics and by SQL
     Demo(demo::Demo),
     /// Run call scripts, and check their expected results
     Run(run::Run),
+    /// Print a completion script for a shell
+    Completions(completions::Completions),
 }
 
 impl Command {
@@ -67,7 +91,15 @@ impl Command {
             Self::Restructure(command) => command.run(),
             Self::Backup(command) => command.run(),
             Self::Restore(command) => command.run(),
+            Self::Show(command) => command.run(),
+            Self::Set(command) => command.run(),
+            Self::Query(command) => command.run(),
+            Self::Dbutil(command) => command.run(),
+            Self::Erase(command) => command.run(),
+            Self::Completions(command) => command.run(),
             Self::Purge(command) => command.run(),
+            Self::Log(command) => command.run(),
+            Self::Recover(command) => command.run(),
             Self::Demo(command) => command.run(),
             Self::Run(command) => command.run(),
         }

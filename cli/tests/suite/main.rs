@@ -4,6 +4,8 @@ mod check;
 mod codegen;
 mod create;
 mod demo;
+mod operate;
+mod query;
 mod run;
 mod shell;
 mod transfer;

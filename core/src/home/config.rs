@@ -9,6 +9,7 @@ use toml::{Table, Value};
 use super::BaseName;
 use crate::error::Error;
 use crate::root::Settings;
+use crate::value::decode_file;
 
 const MOST_BYTES: u64 = 1 << 20;
 
@@ -30,29 +31,9 @@ pub(super) fn read(folder: &Path) -> Result<BTreeMap<String, Section>, Error> {
         Err(error) if error.kind() == ErrorKind::NotFound => Ok(BTreeMap::new()),
         Err(error) => Err(error.to_string()),
         Ok(length) if length as u64 > MOST_BYTES => Err("it is larger than 1 MiB".into()),
-        Ok(_) => text_of(&bytes).and_then(|text| parse(&text)),
+        Ok(_) => decode_file(&bytes).and_then(|text| parse(&text)),
     }
     .map_err(|problem| Error::configuration(format!("{}: {problem}", path.display())))
-}
-
-/// TOML is UTF-8, but Windows editors also write UTF-16 and say so with a byte-order mark.
-fn text_of(bytes: &[u8]) -> Result<String, String> {
-    let utf16 = |rest: &[u8], unit: fn([u8; 2]) -> u16| {
-        let units: Vec<_> = rest.as_chunks().0.iter().map(|&pair| unit(pair)).collect();
-        String::from_utf16(&units).map_err(|_| "it is not valid UTF-16".to_owned())
-    };
-    match bytes {
-        [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes),
-        [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes),
-        [0xEF, 0xBB, 0xBF, rest @ ..] | rest => {
-            str::from_utf8(rest).map(String::from).map_err(|e| {
-                format!(
-                    "line {} is not UTF-8; save the file as UTF-8",
-                    line_of(rest, e.valid_up_to())
-                )
-            })
-        }
-    }
 }
 
 fn line_of(text: &[u8], offset: usize) -> usize {

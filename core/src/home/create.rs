@@ -1,13 +1,11 @@
-//! Creating and purging databases.
+//! Creating databases.
 
 use std::sync::Arc;
 
 use super::{BaseName, Home};
-use crate::error::{Error, ErrorKind};
-use crate::locks::{AccessMode, Holder};
+use crate::error::Error;
 use crate::root::{Flags, Passwords, Root, Settings};
 use crate::schema::{Catalog, Schema};
-use crate::status::Condition;
 use crate::store::GROW_NOTE;
 use crate::value::ItemType;
 
@@ -81,32 +79,6 @@ impl Home {
         }
         location.url.create(name.as_str(), &Arc::new(schema.catalog().clone()), &notes)?;
         Ok(Created { name: name.to_string(), url: location.url.to_string() })
-    }
-
-    /// Removes a database for good. Only its creator may, and nobody may have it open.
-    pub fn purge(&self, name: &str) -> Result<(), Error> {
-        let name = BaseName::parse(name)?;
-        let store = self.locate(&name)?.connect_exactly()?;
-        if !store.is_creator() {
-            return Err(Error::new(
-                ErrorKind::Denied,
-                format!("only its creator may purge {name}"),
-            ));
-        }
-        let exclusive = AccessMode::from_number(3).expect("3 is an access mode");
-        let holder =
-            Holder::join(&store.venue(), exclusive, None).map_err(|failure| {
-                match failure.condition {
-                    Condition::CannotOpen | Condition::UnobtainableMode => {
-                        Error::new(ErrorKind::InUse, format!("the database {name} is in use"))
-                    }
-                    _ => failure.into(),
-                }
-            })?;
-        holder.prepare_purge()?;
-        store.purge()?;
-        holder.purge();
-        Ok(())
     }
 }
 

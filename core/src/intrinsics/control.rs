@@ -12,9 +12,6 @@ use crate::schema::UserClass;
 use crate::status::{Condition, Failure, Intrinsic, Outcome, Status};
 use crate::store::{Direction, Entries, Seek};
 
-/// The longest key that HP's B-trees take.
-const INDEX_KEY_BYTES: usize = 252;
-
 impl Database {
     /// DBCONTROL. Modes 13 and 14 change the database; every other mode affects this open alone.
     #[must_use]
@@ -105,13 +102,13 @@ impl Open {
         };
         let reference = *self.subject.insert(Reference::Number(self.halfword(qualifier, 2)?));
         let set = self.view.set(reference).ok_or(Condition::BadIndexSet)?;
-        let (number, key) = (set.number, set.key_field().ok_or(Condition::IndexOnDetail)?);
+        let number = set.key.map(|_| set.number).ok_or(Condition::IndexOnDetail)?;
         if function <= REBUILD && self.view.mode.number() != 3 {
             return Err(Condition::IndexNeedsExclusive.into());
         }
         match (function, self.flags.indexed.contains(&number)) {
             (ADD, true) => return Err(Condition::IndexExists.into()),
-            (ADD, false) if key.format.size() > INDEX_KEY_BYTES => {
+            (ADD, false) if !Flags::can_index(set) => {
                 return Err(Condition::IndexKeyTooLong.into());
             }
             (ADD, false) => {

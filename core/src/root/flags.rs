@@ -1,12 +1,27 @@
 //! The switches that DBUTIL and DBCONTROL store in a database.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
 use super::settings::{choice, switch};
 use crate::error::Error;
-use crate::schema::{Catalog, SetNumber};
+use crate::schema::{Catalog, Set, SetNumber};
+
+/// The longest key that HP's B-trees take.
+const INDEX_KEY_BYTES: usize = 252;
+/// DBUTIL's flags that mean nothing here. Old jobs set them, so they are kept and shown.
+const INERT: [&str; 9] = [
+    "autodefer",
+    "dsem",
+    "dumping",
+    "ehwm",
+    "ilr",
+    "indexing",
+    "mustrecover",
+    "prefetch",
+    "recovery",
+];
 
 /// CIUPDATE.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -46,6 +61,8 @@ pub(crate) struct Flags {
     pub rollback: bool,
     /// The log identifier, which DBINFO reports.
     pub logid: String,
+    /// The options that have been given and have no effect.
+    pub inert: BTreeMap<String, String>,
     /// The masters that have a B-tree index.
     pub indexed: BTreeSet<SetNumber>,
 }
@@ -63,6 +80,7 @@ impl Default for Flags {
             logging: None,
             rollback: false,
             logid: String::new(),
+            inert: BTreeMap::new(),
             indexed: BTreeSet::new(),
         }
     }
@@ -98,6 +116,20 @@ impl Flags {
                 let message = format!("logid takes up to 8 letters and digits, not {value:?}");
                 return Err(Error::configuration(message));
             }
+            "buffspecs" if is_buffer_list(value) => {
+                self.inert.insert("buffspecs".into(), value.into());
+            }
+            "buffspecs" => {
+                return Err(Error::configuration(
+                    "buffspecs takes n(from/to),... with 5 to 255 buffers for rising ranges of 1 to 120 users",
+                ));
+            }
+            inert if INERT.contains(&inert) => {
+                let on = switch(name, value)?;
+                self.inert.insert(inert.into(), if on { "on" } else { "off" }.into());
+                // As on an HP 3000, MUSTRECOVER brings logging with it.
+                self.set_logging(self.logging.is_some() || on && inert == "mustrecover");
+            }
             "wildcard" => match value.as_bytes() {
                 &[wildcard] if wildcard.is_ascii_graphic() => self.wildcard = wildcard,
                 _ => {
@@ -123,8 +155,32 @@ impl Flags {
         self.logging = self.logging.as_ref().map(|_| super::unique_text());
     }
 
+    /// Whether a master's key is short enough for an index.
+    pub fn can_index(master: &Set) -> bool {
+        master.key_field().is_some_and(|key| key.format.size() <= INDEX_KEY_BYTES)
+    }
+
+    /// What ERASE leaves of the flags that ENABLE sets: ACCESS, PREFETCH and RECOVERY.
+    pub fn reset(&mut self) {
+        self.set_logging(false);
+        (self.hwmput, self.oldinfolimits) = (false, false);
+        self.inert.retain(|name, _| ["buffspecs", "prefetch", "recovery"].contains(&name.as_str()));
+    }
+
     fn set_logging(&mut self, on: bool) {
         self.logging = on.then(|| self.logging.take().unwrap_or_else(super::unique_text));
         self.rollback &= on;
     }
+}
+
+fn is_buffer_list(text: &str) -> bool {
+    let range = |part: &str| {
+        let (buffers, users) = part.trim().strip_suffix(')')?.split_once('(')?;
+        let (from, to) = users.split_once('/')?;
+        let [buffers, from, to] =
+            [buffers, from, to].map(|number| number.trim().parse::<u8>().ok());
+        (buffers? >= 5 && from? <= to? && to? <= 120).then_some((from?, to?))
+    };
+    let next = |last, part| range(part).filter(|&(from, _)| from > last).map(|(_, to)| to);
+    text.split(',').try_fold(0, next).is_some()
 }

@@ -14,6 +14,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use flags::{CriticalUpdate, Flags, Subsystems};
 pub(crate) use maintenance::MaintenanceWord;
 pub(crate) use passwords::Passwords;
+pub(crate) use settings::switch;
 pub use settings::{Profile, Settings, SyncMode};
 
 use crate::placement::TEXT_HASH;

@@ -31,6 +31,20 @@ impl Passwords {
         Self { salt, rounds: ROUNDS, hashes: Vec::new() }
     }
 
+    /// Gives a class a password, or with an empty one takes it away.
+    pub fn set(&mut self, class: UserClass, password: &[u8]) {
+        self.hashes.retain(|known| known.0 != class);
+        if !password.is_empty() {
+            self.hashes.push((class, self.hash(password)));
+            self.hashes.sort();
+        }
+    }
+
+    /// The classes that have a password.
+    pub fn classes(&self) -> impl Iterator<Item = UserClass> {
+        self.hashes.iter().map(|known| known.0)
+    }
+
     /// The highest class that has this password; class 0 if none has.
     pub fn class_of(&self, password: &[u8]) -> UserClass {
         if password.is_empty() || self.hashes.is_empty() {

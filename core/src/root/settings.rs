@@ -149,7 +149,7 @@ pub(super) fn choice<T: DeserializeOwned>(name: &str, value: &str) -> Result<T, 
     })
 }
 
-pub(super) fn switch(name: &str, value: &str) -> Result<bool, Error> {
+pub(crate) fn switch(name: &str, value: &str) -> Result<bool, Error> {
     match value.to_ascii_lowercase().as_str() {
         "true" | "on" => Ok(true),
         "false" | "off" => Ok(false),

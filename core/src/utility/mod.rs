@@ -11,8 +11,13 @@ mod clean;
 #[cfg(feature = "host")]
 mod copy;
 #[cfg(feature = "host")]
+mod erase;
+#[cfg(feature = "host")]
 mod image;
 mod progress;
+mod purge;
+#[cfg(feature = "host")]
+mod rebuild;
 mod recover;
 mod replay;
 #[cfg(feature = "host")]
@@ -21,6 +26,8 @@ mod restructure;
 mod scan;
 #[allow(dead_code)]
 mod session;
+mod set;
+mod show;
 #[cfg(feature = "host")]
 mod sorter;
 #[cfg(feature = "host")]
@@ -31,6 +38,7 @@ mod verify;
 pub use audit::{LoggedCall, LoggedItem};
 pub use progress::Progress;
 pub use recover::{RecoverOptions, Recovery};
+pub use show::{Listing, Topic};
 #[cfg(feature = "host")]
 pub use {
     backup::is_backup,

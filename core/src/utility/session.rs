@@ -124,7 +124,11 @@ impl Session {
 }
 
 /// Admits the creator, and anyone who gives the maintenance word.
-fn admit(store: &mut dyn Store, name: &BaseName, given: Option<&str>) -> Result<(), Error> {
+pub(super) fn admit(
+    store: &mut dyn Store,
+    name: &BaseName,
+    given: Option<&str>,
+) -> Result<(), Error> {
     if store.is_creator() {
         return Ok(());
     }

@@ -9,6 +9,7 @@ mod codec;
 mod compound;
 mod decimal;
 mod error;
+mod file;
 mod format;
 mod integer;
 mod order;
@@ -18,6 +19,8 @@ mod types;
 
 pub(crate) use codec::trim_blanks;
 pub use error::ValueError;
+#[doc(hidden)]
+pub use file::decode_file;
 pub use format::{ByteOrder, Charset, Format, ItemType, RealFormat};
 pub use integer::Integer;
 pub(crate) use text::unhex;

@@ -38,7 +38,7 @@ pub use dialect::{Dialect, UnknownDialect};
 pub(crate) use echo::Echo;
 #[cfg(feature = "inspect")]
 pub use echo::{SqlLog, SqlStatement};
-pub(crate) use names::column_names;
+pub(crate) use names::{column_names, table_name};
 
 /// Stands, in the notes given to a script, for 32 hex digits that each run of the script makes anew.
 pub(crate) const UNIQUE_TEXT: &str = "UNIQUE-TEXT";

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use super::reserved::is_reserved;
 use crate::schema::{Catalog, Field, Set, SetNumber};
+use crate::store::Venue;
 
 /// The beginnings of names that belong to us or to an engine.
 const KEPT_PREFIXES: [&str; 4] = ["IMAXSOFT13_", "OPENTURBO_", "SQLITE_", "PG_"];
@@ -97,5 +98,14 @@ mod tests {
         ];
         let wishes = cases.map(|(wish, _)| wish.to_owned());
         assert_eq!(Namer::default().claim_all(&wishes), cases.map(|(_, name)| name));
+    }
+}
+
+/// What a set's table is called where the database is kept.
+pub(crate) fn table_name(catalog: &Catalog, venue: &Venue, set: SetNumber) -> String {
+    let plain = table_names(catalog).swap_remove(set.index());
+    match venue {
+        Venue::Server(server) => server.layout.object(&plain),
+        _ => plain,
     }
 }

@@ -1,9 +1,6 @@
 //! Giving a database another structure.
 //!
-//! The old database is read as an image, converted, and written as a new one. A file is rewritten in
-//! one transaction. A server may commit with each table that it makes, so there the new database is
-//! made beside the old one, and one transaction hands over the name. Its tables then have makeshift
-//! names; doing the same once more gives them their proper ones.
+//! The old database is read as an image, converted, and written as a new one.
 
 mod convert;
 mod differences;
@@ -16,14 +13,14 @@ use serde::Serialize;
 
 use self::survey::Survey;
 use super::Progress;
-use super::image::build::{self, Feed};
 use super::image::{Outline, read};
+use super::rebuild::{Rebuild, Source};
 use super::session::{Session, Use};
-use crate::error::{Error, ErrorKind};
+use crate::error::Error;
 use crate::home::{Home, check_formats, with_formats};
 use crate::root::{Passwords, Settings};
 use crate::schema::{Catalog, Schema};
-use crate::store::{Span, StoreUrl, Venue};
+use crate::store::{Span, Venue};
 use crate::value::ItemType;
 
 /// What a restructure does, in sentences.
@@ -69,12 +66,7 @@ impl Home {
     ) -> Result<bool, Error> {
         let mut session = Session::open(self, base, Use::Exclusive)?;
         session.require_creator("restructure")?;
-        let mut rewriter = None;
-        if let Venue::File(_) = session.store().venue() {
-            let store = rewriter.insert(session.location.connect(&session.settings)?);
-            store.begin(Span::Sole)?;
-        }
-        let span = if rewriter.is_some() { Span::Snapshot } else { Span::Sole };
+        let (rebuild, span) = Rebuild::begin(&mut session)?;
         let before = read::begin(&mut session, span, progress)?.catalog;
         let outline = new_outline(&mut session, schema, formats)?;
         let mut survey = survey(&mut session, schema, (&before, &outline.catalog), progress)?;
@@ -87,20 +79,8 @@ impl Home {
         if !is_approved {
             return Ok(false);
         }
-        if let Some(mut rewriter) = rewriter {
-            let feed: Feed<'_> = &mut |bar, sink| survey.feed(session.store(), bar, sink);
-            return build::fill(&mut *rewriter, &outline, feed, progress).map(|_| true);
-        }
-        let succession = Succession::of(&session);
-        let is_makeshift = succession.replace(session, &outline, Some(&mut survey), progress)?;
-        succession.conclude(self, is_makeshift, progress).map(|()| true).map_err(|error| {
-            let message = format!(
-                "{} has its new structure, but the old tables are not all cleared away ({error}); \
-                 run restructure again",
-                succession.name
-            );
-            Error::new(ErrorKind::Storage, message)
-        })
+        let source: Source<'_> = &mut |store, bar, sink| survey.feed(store, bar, sink);
+        rebuild.finish(self, session, &outline, source, progress).map(|()| true)
     }
 }
 
@@ -153,58 +133,4 @@ fn new_outline(session: &mut Session, schema: &Schema, given: &Settings) -> Resu
     let mut notes = session.store().notes("")?;
     root.write_over(&mut notes);
     Ok(Outline { catalog: Arc::new(after), notes })
-}
-
-/// Where one database takes the place of another. No base name has a `#`.
-struct Succession {
-    url: StoreUrl,
-    name: String,
-    heir: String,
-    retired: String,
-}
-
-impl Succession {
-    fn of(session: &Session) -> Self {
-        let (url, name) = (session.location.url.clone(), session.name().to_string());
-        Self { url, heir: format!("{name}#NEW"), retired: format!("{name}#OLD"), name }
-    }
-
-    /// Purges what a succession has left, whether or not it was finished.
-    fn clear(&self) -> Result<(), Error> {
-        [&self.heir, &self.retired].into_iter().try_for_each(|name| build::discard(&self.url, name))
-    }
-
-    /// Replaces the session's database, which is in a [`Span::Sole`], by its conversion or by a
-    /// plain copy. Tells whether the new tables have makeshift names.
-    fn replace(
-        &self,
-        mut session: Session,
-        outline: &Outline,
-        mut survey: Option<&mut Survey<'_>>,
-        progress: &mut dyn Progress,
-    ) -> Result<bool, Error> {
-        self.clear()?;
-        let feed: Feed<'_> = &mut |bar, sink| match &mut survey {
-            Some(survey) => survey.feed(session.store(), bar, sink),
-            None => read::sets(session.store(), "Moving", bar, sink),
-        };
-        let heir = build::create(&self.url, &self.heir, outline, feed, progress)?;
-        Ok(session.store().bulk().give_way(&heir.venue, &self.retired)?)
-    }
-
-    fn conclude(
-        &self,
-        home: &Home,
-        is_makeshift: bool,
-        progress: &mut dyn Progress,
-    ) -> Result<(), Error> {
-        if is_makeshift {
-            let mut session = Session::open(home, &self.name, Use::Exclusive)?;
-            session.store().begin(Span::Sole)?;
-            let outline =
-                Outline { catalog: session.catalog.clone(), notes: session.store().notes("")? };
-            self.replace(session, &outline, None, progress)?;
-        }
-        self.clear()
-    }
 }

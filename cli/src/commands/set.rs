@@ -1,0 +1,37 @@
+//! `openturbo set`
+
+use std::io;
+
+use crate::base::Base;
+use crate::failure::Outcome;
+use crate::output;
+
+#[derive(clap::Args)]
+pub(crate) struct Set {
+    #[command(flatten)]
+    base: Base,
+
+    /// A flag or a setting, password.CLASS, maint, or index.SET
+    name: String,
+
+    /// The value; - reads it from standard input, which keeps a secret out of the process list
+    value: String,
+}
+
+impl Set {
+    pub fn run(self) -> Outcome {
+        let mut value = self.value;
+        if value == "-" && !self.name.eq_ignore_ascii_case("wildcard") {
+            value = io::stdin().lines().next().transpose()?.unwrap_or_default();
+        }
+        tell_inert(&self.base.home().set(&self.base.text, &[(&self.name, &value)])?);
+        output::message(format_args!("Set {} for {}", self.name, self.base.name()));
+        Ok(())
+    }
+}
+
+pub(super) fn tell_inert(names: &[String]) {
+    for name in names {
+        output::message(format_args!("note: {name} is stored, and has no effect here"));
+    }
+}

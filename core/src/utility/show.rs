@@ -1,0 +1,173 @@
+//! DBUTIL's SHOW.
+
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use super::session::{Session, Use};
+use crate::error::Error;
+use crate::home::Home;
+use crate::locks::{Lister, LockReport};
+use crate::root::MaintenanceWord;
+use crate::schema::{Catalog, Set, SetKind};
+use crate::store::sql::table_name;
+
+/// What [`Home::show`] can tell of a database.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Topic {
+    /// How full each set is.
+    Capacity,
+    /// DBUTIL's flags, and which passwords exist.
+    Flags,
+    /// The settings that are not left at their defaults.
+    Settings,
+    /// The masters, and which of them have an index.
+    Indexes,
+    /// The opens.
+    Users,
+    /// The locks that are held or awaited.
+    Locks,
+    /// The SQL table of each set and the columns of each item.
+    Names,
+}
+
+/// One topic, as a table.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Listing {
+    /// What it is about.
+    pub topic: Topic,
+    /// The names of its columns.
+    pub heading: &'static [&'static str],
+    /// A text, a number, a truth or null for each column.
+    pub rows: Vec<Vec<Value>>,
+}
+
+macro_rules! row {
+    ($($cell:expr),* $(,)?) => { vec![$(json!($cell)),*] };
+}
+
+impl Home {
+    /// Describes a database, whoever else is using it. No secret is ever shown.
+    pub fn show(&self, base: &str, topics: &[Topic]) -> Result<Vec<Listing>, Error> {
+        let session = &mut Session::open(self, base, Use::Visit)?;
+        topics.iter().map(|&topic| listing(session, topic)).collect()
+    }
+
+    /// The structure of a database, with each master's index as it is now.
+    pub fn catalog(&self, base: &str) -> Result<Catalog, Error> {
+        let session = Session::open(self, base, Use::Visit)?;
+        let mut catalog = Catalog::clone(&session.catalog);
+        for set in &mut catalog.sets {
+            set.indexed = session.root.flags.indexed.contains(&set.number);
+        }
+        Ok(catalog)
+    }
+}
+
+fn listing(session: &mut Session, topic: Topic) -> Result<Listing, Error> {
+    let catalog = session.catalog.clone();
+    let sets = catalog.sets.iter();
+    let (heading, rows): (&[&str], _) = match topic {
+        Topic::Capacity => (
+            &["set", "type", "entries", "percent", "maximum", "current", "initial", "increment"],
+            sets.map(|set| capacity(session, set)).collect::<Result<_, _>>()?,
+        ),
+        Topic::Flags => (&["flag", "value"], flags(session)?),
+        Topic::Settings => {
+            let all = json!(session.settings);
+            let all = all.as_object().into_iter().flatten();
+            let given = all.filter(|(_, value)| !value.is_null() && **value != json!({}));
+            let store = row!["store", session.location.url.to_string()];
+            let rows = [store].into_iter().chain(given.map(|(name, value)| row![name, value]));
+            (&["setting", "value"], rows.collect())
+        }
+        Topic::Indexes => {
+            let is_indexed = |set: &Set| session.root.flags.indexed.contains(&set.number);
+            let masters = sets.filter(|set| set.is_master());
+            (
+                &["set", "type", "indexed"],
+                masters.map(|set| row![set.name, kind(set), is_indexed(set)]).collect(),
+            )
+        }
+        Topic::Users => {
+            let users = lock_report(session)?.users.into_iter();
+            let rows =
+                users.map(|u| row![u.open, u.process, u.program, u.access_mode, u.is_writing]);
+            (&["open", "process", "program", "mode", "writing"], rows.collect())
+        }
+        Topic::Locks => {
+            let locks = lock_report(session)?.locks.into_iter();
+            let rows = locks.map(|l| row![l.open, l.set, l.item, l.operator, l.value, l.waits_for]);
+            (&["open", "set", "item", "operator", "value", "waits_for"], rows.collect())
+        }
+        Topic::Names => {
+            let mut rows = Vec::new();
+            for set in sets {
+                let table = table_name(&catalog, &session.store().venue(), set.number);
+                for (field, mut columns) in
+                    set.fields.iter().zip(session.store().column_names(set.number))
+                {
+                    let item = &catalog.item(field.item).name;
+                    columns.dedup();
+                    rows.extend(columns.iter().map(|column| row![set.name, item, table, column]));
+                }
+            }
+            (&["set", "item", "table", "column"], rows)
+        }
+    };
+    Ok(Listing { topic, heading, rows })
+}
+
+fn kind(set: &Set) -> &'static str {
+    match set.kind {
+        SetKind::Manual => "manual",
+        SetKind::Automatic => "automatic",
+        SetKind::Detail => "detail",
+    }
+}
+
+fn capacity(session: &mut Session, set: &Set) -> Result<Vec<Value>, Error> {
+    let (space, limits) = (session.store().space(set.number)?, set.capacity);
+    let percent = u64::from(space.entries) * 100 / u64::from(limits.maximum);
+    let (initial, increment) = (limits.initial, limits.increment);
+    Ok(row![
+        set.name,
+        kind(set),
+        space.entries,
+        percent,
+        limits.maximum,
+        space.capacity,
+        initial,
+        increment
+    ])
+}
+
+fn flags(session: &mut Session) -> Result<Vec<Vec<Value>>, Error> {
+    let has_word = MaintenanceWord::load(session.store())?.is_some();
+    let flags = &session.root.flags;
+    let classes: Vec<_> =
+        session.root.passwords.classes().map(|class| class.get().to_string()).collect();
+    let mut rows = vec![
+        row!["access", flags.access],
+        row!["btreemode1", flags.btreemode1],
+        row!["ciupdate", flags.ciupdate],
+        row!["hwmput", flags.hwmput],
+        row!["logging", flags.logging.is_some()],
+        row!["logid", flags.logid],
+        row!["maint", has_word],
+        row!["oldinfolimits", flags.oldinfolimits],
+        row!["passwords", classes.join(",")],
+        row!["rollback", flags.rollback],
+        row!["subsystems", flags.subsystems],
+        row!["wildcard", char::from(flags.wildcard)],
+    ];
+    rows.extend(flags.inert.iter().map(|(name, value)| row![name, value]));
+    Ok(rows)
+}
+
+fn lock_report(session: &mut Session) -> Result<LockReport, Error> {
+    let venue = session.store().venue();
+    Ok(Lister { catalog: &session.catalog, may_read: &|_, _| true }.visit(&venue)?)
+}
