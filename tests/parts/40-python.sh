@@ -11,8 +11,8 @@ cp "$TOOLS/../debug/libopenturbo_python.so" "$TOOLS/python-package/openturbo/_na
 need_python python -r bindings/python/tests/requirements.txt
 export RUFF_CACHE_DIR=$TOOLS/ruff-cache MYPY_CACHE_DIR=$TOOLS/mypy-cache
 ruff check .
-ruff format --check bindings/python examples/python benches/python.py
-mypy --strict bindings/python/openturbo examples/python benches/python.py
+ruff format --check bindings/python examples/python benches
+mypy --strict bindings/python/openturbo examples/python benches
 export PYTHONPATH=$TOOLS/python-package
 python -m mypy.stubtest openturbo._native
 with_servers --only postgres pytest -q -rs -p no:cacheprovider
