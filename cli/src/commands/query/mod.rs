@@ -5,8 +5,6 @@ mod find;
 mod form;
 mod words;
 
-use std::path::PathBuf;
-
 use openturbo_core::everyday::{DataSet, Record};
 use openturbo_core::script::{HomeCaller, Session};
 use openturbo_core::value::ByteOrder;
