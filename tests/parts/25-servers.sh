@@ -11,5 +11,5 @@ with_servers --only postgres bash -euc '
         cargo test --locked --test conformance -- postgres-1::big
     suite --ignored postgres:: postgres_servers ::on_postgres
     OPENTURBO_TEST_ON=postgres suite same_on_every_store:: sorted_chains:: dropping_an_open \
-        everyday::cursors:: everyday::records::
+        everyday::cursors:: everyday::records:: transfer::placing::
 '

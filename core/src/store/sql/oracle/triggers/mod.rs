@@ -35,12 +35,16 @@ fn parts(table: &Table) -> Vec<Part> {
     let keys = table.master.iter().map(|master| master.key);
     let keys: Vec<usize> = keys.chain(table.paths.iter().map(|path| path.search)).collect();
     let others: Vec<usize> = (0..table.columns.len()).filter(|at| !keys.contains(at)).collect();
-    let count = others.len().div_ceil(COLUMNS_A_PART).max(keys.len().div_ceil(PATHS_A_PART));
+    // A path's code names every column of its sort item.
+    let mut sorts = table.paths.iter().filter_map(|path| path.sort.as_ref());
+    let is_wide = sorts.any(|sort| sort.order.columns.len() > COLUMNS_A_PART);
+    let share = if is_wide { 1 } else { PATHS_A_PART };
+    let count = others.len().div_ceil(COLUMNS_A_PART).max(keys.len().div_ceil(share));
     let part = |at: usize| {
-        let own_keys = keys.chunks(PATHS_A_PART).nth(at).unwrap_or_default();
+        let own_keys = keys.chunks(share).nth(at).unwrap_or_default();
         Part {
             is_first: at == 0,
-            paths: (0..table.paths.len()).skip(at * PATHS_A_PART).take(PATHS_A_PART).collect(),
+            paths: (0..table.paths.len()).skip(at * share).take(share).collect(),
             columns: [own_keys, others.chunks(COLUMNS_A_PART).nth(at).unwrap_or_default()].concat(),
         }
     };
