@@ -3,6 +3,9 @@
 //! JavaScript sends each request as JSON to a thread, and gets JSON and perhaps some bytes back. No
 //! thread but JavaScript's own ever touches a JavaScript value.
 
+// napi registers nothing in a test build, which leaves the exports unused.
+#![cfg_attr(test, expect(dead_code))]
+
 mod answer;
 mod everyday;
 mod exports;

@@ -16,7 +16,7 @@ CAPACITY: 400, 20, 15; END.";
 fn dbput(db: &Database, set: &str, entry: &[u8]) -> i32 {
     let status = db.dbput(set, 1, "@;", entry);
     assert!(status.is_ok(), "{status:?}");
-    status.record() as i32
+    status.record()
 }
 
 #[track_caller]
