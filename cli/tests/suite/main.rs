@@ -4,6 +4,7 @@ mod check;
 mod codegen;
 mod create;
 mod demo;
+mod formats;
 mod operate;
 mod query;
 mod run;
