@@ -40,3 +40,19 @@ with_servers() {
     (need_python servers -r tests/servers/requirements.txt)
     "$TOOLS/servers/bin/python" tests/servers/run.py "$@"
 }
+
+# Cargo chooses features by the packages and targets that it is given. With the same ones in every
+# part, nothing is compiled twice.
+EVERYTHING=(--locked --workspace --lib --bins --tests)
+
+# build_all: builds every library, command and test.
+build_all() {
+    need_packages build-essential
+    cargo build "${EVERYTHING[@]}"
+}
+
+# cargo_test TARGET ARGUMENT...: runs the core's `suite` or `conformance` tests.
+cargo_test() {
+    cargo test --quiet --locked --workspace --test "$1" -- --format=pretty "${@:2}"
+}
+export -f cargo_test

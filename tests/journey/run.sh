@@ -54,7 +54,9 @@ diff <(grep -E 'ORDER-LINES|STOCK-MOVES' sample) <(listing | grep -E 'ORDER-LINE
 step "the COBOL example runs on them"
 openturbo codegen "$schema" --lang cobol >depot.cpy
 cobc -x -fstatic-call "$program" -L"$1" -lopenturbo -o depot
-diff <(cd source && ../depot) <(./depot) | head
+(cd source && ../depot) >expected
+./depot | diff expected - | head
+grep -q "^Closed" expected
 listing >loaded
 
 sed -e 's/REASON,  *U8;/REASON, U8; NOTE, X6;/' -e 's/QUANTITY, REASON;/NOTE, QUANTITY, REASON;/' \

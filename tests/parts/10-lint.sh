@@ -4,4 +4,5 @@ cargo fmt --all --check
 cargo clippy --locked --workspace --all-targets -- -D warnings
 # The core as a browser gets it: no files, no other processes, no SQL engine.
 cargo clippy --locked -p openturbo-core --no-default-features -- -D warnings
-shellcheck wasm/build wasm/serve test bindings/c/install .ci/run tests/setup.sh tests/parts/*.sh tests/journey/run.sh tests/install/*.sh
+shellcheck wasm/build wasm/serve test release tests/formats/write bindings/c/install .ci/run \
+    tests/setup.sh tests/parts/*.sh tests/journey/run.sh tests/install/*.sh

@@ -1,3 +1,4 @@
 # shellcheck shell=bash
-need_packages build-essential sqlite3
-cargo test --locked
+need_packages sqlite3
+build_all
+cargo test --locked --workspace

@@ -1,5 +1,6 @@
 # shellcheck shell=bash
 # The lock tests, with the locks kept in PostgreSQL and in the Oracle stand-in.
+build_all
 
 no_turn="a server has no write turn"
 left_out=(
@@ -28,7 +29,7 @@ lock_tests() {
         skips+=(--skip "${entry%%:*}")
     done
     OPENTURBO_TEST_LOCKS=${engine^^} with_servers --only "$engine" \
-        cargo test --locked --test suite -- locks:: --include-ignored --test-threads=3 "${skips[@]}"
+        bash -c 'cargo_test suite "$@"' - locks:: --include-ignored --test-threads=3 "${skips[@]}"
 }
 
 lock_tests postgres "${left_out[@]}"

@@ -1,8 +1,8 @@
 # shellcheck shell=bash
 # libopenturbo as installed, called from C, COBOL, Fortran and Pascal. The conformance scripts go
 # through the exported functions in `cargo test`.
-need_packages build-essential fp-compiler gfortran gnucobol3 pkg-config sqlite3 valgrind
-cargo build --locked
+need_packages fp-compiler gfortran gnucobol3 pkg-config sqlite3 valgrind
+build_all
 
 tests=$PWD/bindings/c/tests
 examples=$PWD/examples

@@ -1,5 +1,5 @@
 # shellcheck shell=bash
 # One database from dumps to a program, through every store, a restructuring, a loss and a recovery.
-need_packages build-essential gnucobol3
-cargo build --locked
+need_packages gnucobol3
+build_all
 with_servers bash -euo pipefail tests/journey/run.sh "$(realpath "${CARGO_TARGET_DIR:-target}/debug")"

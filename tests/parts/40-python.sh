@@ -1,8 +1,8 @@
 # shellcheck shell=bash
-need_packages build-essential python3-venv
+need_packages python3-venv
 
 # The package as the wheel has it, but from a debug build. tests/install/python.sh tries the wheel.
-cargo build --locked -p openturbo-python
+build_all
 rm -rf "$TOOLS/python-package"
 mkdir -p "$TOOLS/python-package"
 cp -R bindings/python/openturbo "$TOOLS/python-package/"

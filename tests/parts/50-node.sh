@@ -1,10 +1,9 @@
 # shellcheck shell=bash
-need_packages build-essential
+build_all
 command -v npm >/dev/null || need_packages nodejs npm
 
 # The package as its tarball has it, but from a debug build. tests/install/node.sh tries the tarball.
 npm ci --ignore-scripts --no-audit --no-fund --silent
-# The command reads the conformance scripts. Built together, the two share one build of the core.
-node bindings/node/build.mjs --package=openturbo-cli
+node bindings/node/build.mjs "${EVERYTHING[@]:1}"
 npm run --silent lint
 with_servers npm test --silent

@@ -1,9 +1,9 @@
 # shellcheck shell=bash
-need_packages build-essential chromium
+need_packages chromium
 command -v npm >/dev/null || need_packages nodejs npm
-wasm/build
 # The command reads the conformance scripts, and the package makes their calls.
-cargo build --locked --bin openturbo
+build_all
+OPENTURBO_BINDGEN=$TOOLS/../debug/openturbo-bindgen wasm/build
 cd wasm || exit
 npm run --silent lint
 npm test --silent

@@ -51,6 +51,7 @@ LOCK_WAIT = re.compile(r"\bWAIT (\d+)\b")
 SAVEPOINT_FIRST = re.compile(r"(?m)^  (SAVEPOINT \w+);\n")
 ROLLBACK_LAST = re.compile(r"(?m)^  (ROLLBACK(?: TO SAVEPOINT \w+)?);\n")
 DUPLICATE, RESOURCE_BUSY, DEADLOCK, NAME_USED, WAIT_EXPIRED = 1, 54, 60, 955, 30006
+NOT_FIRST = 1453
 COMMIT_THEN_CALL = re.compile(r"COMMIT WRITE BATCH NOWAIT; (?:(\S+) := (\S+)\(:(\d+)\); )?")
 TRANSLATED: dict[str, str] = {}
 
@@ -85,6 +86,17 @@ def run_block(self: Any, sql: str, binds: Sequence[Any]) -> Any:
     for place, value in zip(outs, row[0], strict=True):
         values[place - 1] = value
     return mirror.Result(out_binds=values)
+
+
+def begin_snapshot(self: Any) -> Any:
+    """Oracle's SERIALIZABLE is PostgreSQL's REPEATABLE READ. Queries alone begin no transaction."""
+    if self._conn.execute("SELECT pg_current_xact_id_if_assigned()").fetchone()[0]:
+        raise mirror.BackendError("SET TRANSACTION must come first", ora_code=NOT_FIRST)
+    self._conn.rollback()
+    self._conn.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+    # The Mirror ends a transaction that has no number after its next query.
+    self._conn.execute("SELECT pg_current_xact_id()")
+    return mirror.Result()
 
 
 def leave_unfetched_cursors_open() -> None:
@@ -122,6 +134,8 @@ def install(log: Path) -> None:
             seen.add(sql)
             with log.open("ab", buffering=0) as lines:
                 lines.write(f"{json.dumps(sql)}\n".encode())
+        if sql == "SET TRANSACTION ISOLATION LEVEL SERIALIZABLE":
+            return begin_snapshot(self)
         if wait := LOCK_WAIT.search(sql):
             self._conn.prelude += (f"SET LOCAL lock_timeout = {max(1, 1000 * int(wait[1]))}",)
         for pattern, replacement in SPELLINGS:
