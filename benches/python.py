@@ -59,13 +59,13 @@ def build(home: str, details: int) -> None:
 
 
 def query(connection: sqlite3.Connection, data_set: openturbo.DataSet) -> sqlite3.Cursor:
-    columns = ", ".join(f'{name.replace("-", "_")} AS "{name}"' for name in data_set.columns)
+    columns = ", ".join(f'{name.replace("-", "_")} AS "{name}"' for name in data_set.item_names)
     # With no ORDER BY, SQLite takes its quickest way through the table.
     return connection.execute(f"SELECT {columns} FROM {data_set.name}")
 
 
 def by_zip(connection: sqlite3.Connection, data_set: openturbo.DataSet) -> Rows:
-    names = data_set.columns
+    names = data_set.item_names
     # Passing `strict` would slow the yardstick down.
     return (dict(zip(names, row)) for row in query(connection, data_set))  # noqa: B905
 

@@ -30,11 +30,11 @@ pub(crate) struct SchemaFile {
     pub real: Option<RealFormat>,
 
     /// What one R item holds, such as PRICE=hp3000; may be repeated
-    #[arg(long, value_name = "ITEM=FORMAT", value_parser = item_real)]
-    pub item_real: Vec<(String, RealFormat)>,
+    #[arg(long, value_name = "ITEM=FORMAT", value_parser = real_item)]
+    pub real_item: Vec<(String, RealFormat)>,
 }
 
-fn item_real(text: &str) -> Result<(String, RealFormat), String> {
+fn real_item(text: &str) -> Result<(String, RealFormat), String> {
     let (item, real) = text.split_once('=').ok_or("write ITEM=ieee or ITEM=hp3000")?;
     Ok((item.trim().to_owned(), real.trim().parse().map_err(|error| format!("{error}"))?))
 }
@@ -45,7 +45,7 @@ impl SchemaFile {
         let mut settings = Settings::default();
         settings.charset = self.charset;
         settings.real = self.real;
-        settings.real_items.extend(self.item_real.iter().cloned());
+        settings.real_items.extend(self.real_item.iter().cloned());
         settings
     }
 
@@ -62,8 +62,8 @@ impl SchemaFile {
             .long_lines(self.long_lines)
             .charset(self.charset.unwrap_or_default())
             .real(self.real.unwrap_or_default());
-        for (item, real) in &self.item_real {
-            options = options.item_real(item, *real);
+        for (item, real) in &self.real_item {
+            options = options.real_item(item, *real);
         }
         Ok(schema::compile(&source, &options))
     }

@@ -1,4 +1,8 @@
 //! HP's TurboIMAGE database interface on top of SQL.
+//!
+//! Start from [`Home`], which creates and opens databases. A [`Database`] has the intrinsics and the
+//! [`everyday`] level. What these pages show is promised for later releases. Items that they hide
+//! serve the project's own bindings, and may change.
 
 #![forbid(unsafe_code)]
 

@@ -43,7 +43,7 @@ async function change(db) {
   try {
     await customers.delete(added);
   } catch (error) {
-    if (!(error instanceof OpenTurboError && error.kind === "NeedsLock")) throw error;
+    if (!(error instanceof OpenTurboError && error.kind === "LockRequired")) throw error;
     console.log(`Without a lock: ${error.message}`);
   }
   await customers.lock(() => customers.delete(added));

@@ -25,7 +25,7 @@ const MOST_WAIT_MS = 5000;
 const STATUS_OF_KIND = {
   BadValue: 400,
   UnknownName: 400,
-  Duplicate: 409,
+  DuplicateKey: 409,
   Integrity: 409,
   Deadlock: 503,
   TimedOut: 503,

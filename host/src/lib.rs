@@ -1,7 +1,8 @@
 //! What OpenTURBO's locks need of the operating system, behind a safe interface: memory shared
 //! between processes, wake-ups, locks that end with their process, and notice of a fork.
 //!
-//! This crate knows nothing of TurboIMAGE. Linux is the tested platform.
+//! This crate knows nothing of TurboIMAGE. Linux is the tested platform. It is internal to
+//! OpenTURBO, and nothing here is a promised interface.
 
 #![allow(unsafe_code)]
 

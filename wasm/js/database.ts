@@ -1,5 +1,5 @@
 import { SetHandle } from "../generated/package/openturbo.js";
-import { checkText, guarded } from "./errors.js";
+import { checkOptions, checkText, guarded, OpenTurboError } from "./errors.js";
 import { Intrinsics } from "./intrinsics.js";
 import { DataSet } from "./set.js";
 import { tag, type Value } from "./values.js";
@@ -18,6 +18,7 @@ export interface LockOptions extends WaitOptions {
 
 function targetOf(target: LockTarget): unknown {
   if (typeof target === "string") return [target, null];
+  checkOptions(target, ["set", "item", "operator", "value"]);
   return [
     checkText("a set's name", target.set),
     [target.item, target.operator ?? "=", tag(target.value)],
@@ -44,10 +45,9 @@ export class Database extends Intrinsics {
   }
 
   /** Holds locks while `work` runs. Such calls nest. */
-  async lock<T>(
-    work: () => T | Promise<T>,
-    { on, wait = true, ...limits }: LockOptions = {},
-  ): Promise<T> {
+  async lock<T>(work: () => T | Promise<T>, options: LockOptions = {}): Promise<T> {
+    const known = ["on", "wait", "timeout", "signal"] as const;
+    const { on, wait = true, ...limits } = checkOptions(options, known);
     const targets = JSON.stringify(on?.map(targetOf) ?? [[null, null]]);
     const hold = await this.lane.run((attempt) => this.native.lock(targets, wait, attempt), limits);
     try {
@@ -70,8 +70,10 @@ export class Database extends Intrinsics {
     }
   }
 
-  /** Closes it, once its earlier calls have ended. A transaction in progress is undone. */
+  /** Closes it, once its earlier calls have ended. It undoes a transaction in progress, and throws. */
   async close(): Promise<void> {
-    await this.dbclose("", 1);
+    if (this.closed) return;
+    const { status } = await this.dbclose("", 1);
+    if (!status.ok) throw new OpenTurboError({ kind: "Usage", message: status.message }, status);
   }
 }

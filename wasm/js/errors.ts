@@ -7,16 +7,17 @@ export type ErrorKind =
   | "NotFound"
   | "Exists"
   | "InUse"
+  | "Damaged"
   | "Open"
   | "UnknownName"
   | "BadValue"
   | "Malformed"
   | "NoEntry"
-  | "Duplicate"
+  | "DuplicateKey"
   | "Integrity"
   | "Full"
   | "Denied"
-  | "NeedsLock"
+  | "LockRequired"
   | "Locked"
   | "Deadlock"
   | "TimedOut"
@@ -35,7 +36,8 @@ export interface Fault {
 
 /** A failure of the everyday level. The intrinsics report theirs in a {@link Status}. */
 export class OpenTurboError extends Error {
-  override readonly name = "OpenTurboError";
+  /** As in the browser's own calls, a cancelled wait is an AbortError. */
+  override readonly name: "OpenTurboError" | "AbortError";
   readonly kind: ErrorKind;
   /** The status that an intrinsic gives for it, if any does. */
   readonly status: Status | null;
@@ -45,10 +47,11 @@ export class OpenTurboError extends Error {
   readonly item: string | null;
 
   /** @internal */
-  constructor({ kind, message, status, set = null, item = null }: Fault) {
+  constructor({ kind, message, status, set = null, item = null }: Fault, known?: Status) {
     super(message);
+    this.name = kind === "Cancelled" ? "AbortError" : "OpenTurboError";
     this.kind = kind;
-    this.status = status ? new Status(status) : null;
+    this.status = status ? new Status(status) : (known ?? null);
     this.condition = this.status?.condition ?? null;
     this.set = set;
     this.item = item;
@@ -74,4 +77,11 @@ export function checkText(what: string, value: unknown): string {
 export function checkInteger(what: string, value: number, least = -32768, most = 32767): number {
   if (Number.isInteger(value) && value >= least && value <= most) return value;
   throw new RangeError(`${what} must be a whole number from ${least} to ${most}`);
+}
+
+/** @internal A misspelt option would otherwise lock the wrong thing, or read the wrong way. */
+export function checkOptions<T extends object>(options: T, known: readonly (keyof T)[]): T {
+  const unknown = Object.keys(options).find((name) => !known.includes(name as keyof T));
+  if (unknown === undefined) return options;
+  throw new TypeError(`there is no option ${unknown} here; the options are ${known.join(", ")}`);
 }

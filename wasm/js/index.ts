@@ -1,7 +1,7 @@
 // OpenTURBO on its memory store. The databases last as long as the page or the process.
 import init, * as native from "../generated/package/openturbo.js";
 import { Database } from "./database.js";
-import { checkInteger, checkText, guarded, OpenTurboError } from "./errors.js";
+import { checkInteger, checkOptions, checkText, guarded, OpenTurboError } from "./errors.js";
 import { type Bytes, bytesOf } from "./intrinsics.js";
 import { Status } from "./status.js";
 import { Lane } from "./waiting.js";
@@ -31,7 +31,7 @@ export type { WaitOptions } from "./waiting.js";
 export { Database, OpenTurboError, Status };
 
 /** Settings or flags by their names in `openturbo.toml`, such as `{ grow: true }`. */
-export type Settings = { readonly [name: string]: string | number | boolean };
+export type Settings = { readonly [name: string]: string | number | boolean | Settings };
 
 export interface CreateOptions {
   /** The base name, if not the one in the schema. */
@@ -80,13 +80,18 @@ export async function load(source?: string | URL | BufferSource): Promise<void> 
   await loading;
 }
 
-const pairs = (settings: Settings = {}): string[] => Object.entries(settings).flat().map(String);
+/** Each name and then its value. A table such as `real_items` gives names with a dot. */
+const pairs = (settings: Settings = {}, prefix = ""): string[] =>
+  Object.entries(settings).flatMap(([name, value]) =>
+    typeof value === "object" ? pairs(value, `${name}.`) : [prefix + name, String(value)],
+  );
 
 /** Creates an empty database from the text of a schema, and gives its name. */
 export async function create(
   schema: string | { text: string },
-  { name, settings, flags }: CreateOptions = {},
+  options: CreateOptions = {},
 ): Promise<string> {
+  const { name, settings, flags } = checkOptions(options, ["name", "settings", "flags"]);
   await load();
   const as = name === undefined ? name : checkText("a base name", name);
   return guarded(() =>
@@ -120,6 +125,7 @@ async function connect(
   options: PathOptions,
 ): Promise<{ status: Status; db: Database }> {
   await load();
+  checkOptions(options, ["byteOrder", "settings", "owner"]);
   const { byteOrder = "big", settings, owner: task = {} } = options;
   if (byteOrder !== "big" && byteOrder !== "little")
     throw new RangeError("byteOrder is big or little");

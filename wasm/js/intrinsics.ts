@@ -141,6 +141,9 @@ const listOf = (list: ItemList): Bytes =>
 
 const argumentOf = (value: Value = NOTHING) => (value instanceof Uint8Array ? value : { value });
 
+const checkBytes = (buffer: Bytes): Bytes =>
+  buffer instanceof Uint8Array ? buffer : checkText("a buffer that is not bytes", buffer);
+
 /** HP's calls, less `base` and `status`. They report a condition in their status, and do not throw it. */
 export class Intrinsics extends Brackets {
   /** @internal */
@@ -184,10 +187,9 @@ export class Intrinsics extends Brackets {
     const { native } = this;
     const [first, next] = [this.#bytes(subject), this.#bytes(second)];
     checkInteger("mode", mode);
-    const item = intrinsic === "DBFIND" ? next : NOTHING;
     const last =
       "value" in third
-        ? guarded(() => native.argument(first, mode, item, toJson(third.value)))
+        ? guarded(() => native.argument(intrinsic, first, mode, next, toJson(third.value)))
         : this.#bytes(third);
     const call = (attempt: Attempt) => {
       const status = native.call(intrinsic, first, mode, next, last, size, attempt);
@@ -245,7 +247,7 @@ export class Intrinsics extends Brackets {
     buffer: Bytes,
     wait?: WaitOptions,
   ): Promise<Result> {
-    return this.#call("DBPUT", dset, mode, { second: listOf(list), third: bytesOf(buffer), wait });
+    return this.#call("DBPUT", dset, mode, { second: listOf(list), third: argumentOf(checkBytes(buffer)), wait });
   }
 
   async dbupdate(
@@ -257,7 +259,7 @@ export class Intrinsics extends Brackets {
   ): Promise<Result> {
     return this.#call("DBUPDATE", dset, mode, {
       second: listOf(list),
-      third: bytesOf(buffer),
+      third: argumentOf(checkBytes(buffer)),
       wait,
     });
   }
@@ -302,7 +304,6 @@ export class Intrinsics extends Brackets {
   /** The values in a buffer that holds these items. */
   unpack(items: readonly string[], buffer: Uint8Array): Values {
     const names = items.map((item) => checkText("an item's name", item));
-    const values = fromJson(guarded(() => this.native.unpack(names, bytesOf(buffer))));
-    return Object.fromEntries(values.map((value, index) => [names[index], value]));
+    return fromJson(guarded(() => this.native.unpack(names, bytesOf(buffer))));
   }
 }

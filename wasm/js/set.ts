@@ -1,5 +1,5 @@
 import type { Cursor as CursorHandle, SetHandle } from "../generated/package/openturbo.js";
-import { checkInteger, checkText, guarded } from "./errors.js";
+import { checkInteger, checkOptions, checkText, guarded } from "./errors.js";
 import { type Origin, originOf, toJson, toRecord, type Value, type Values } from "./values.js";
 import type { Lane, WaitOptions } from "./waiting.js";
 
@@ -86,7 +86,7 @@ export class DataSet {
 
   /** The entries whose key starts with some text, in key order. */
   prefix(start: string | Uint8Array, options: OrderOptions = {}): Cursor {
-    return this.#read(() => this.#native.prefix(itemName(options.item), toJson(start)), options);
+    return this.#read(() => this.#native.prefix(itemName(options.item), toJson(start)), options, "item");
   }
 
   /** The entries whose key is from `low` to `high`, in key order. Null leaves an end open. */
@@ -98,6 +98,8 @@ export class DataSet {
     return this.#read(
       () => this.#native.range(itemName(options.item), end(low), hasLow, end(high), hasHigh),
       options,
+      "item",
+      "inclusive",
     );
   }
 
@@ -146,8 +148,12 @@ export class DataSet {
     return origin;
   }
 
-  #read(start: () => CursorHandle, options?: ReadOptions): Cursor {
-    const records = this.#records(start, options);
+  #read(
+    start: () => CursorHandle,
+    options: RangeOptions = {},
+    ...others: (keyof RangeOptions)[]
+  ): Cursor {
+    const records = this.#records(start, checkOptions(options, ["backward", ...others]));
     const toArray = async () => {
       const all: Values[] = [];
       for await (const record of records) all.push(record);

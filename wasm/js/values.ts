@@ -1,8 +1,8 @@
 import { type Fault, OpenTurboError } from "./errors.js";
 
 /**
- * An item's value. A whole number is a bigint where a number would lose digits, a compound item is
- * an array, and any item takes bytes of exactly its length.
+ * An item's value. An item that can hold more digits than a number gives a bigint, a compound item
+ * is an array, and any item takes bytes of exactly its length.
  */
 export type Value = number | bigint | string | Uint8Array | readonly Value[];
 
@@ -11,6 +11,7 @@ export type Values = { readonly [item: string]: Value };
 
 type Tagged =
   | { integer: string }
+  | { long: string }
   | { real: string }
   | { text: string }
   | { bytes: number[] }
@@ -45,8 +46,9 @@ export function tag(value: Value): unknown {
 export const toJson = (...values: Value[]): string => JSON.stringify(values.map(tag));
 
 /** @internal */
-export function fromJson(text: string): Value[] {
-  return JSON.parse(text).map(untag);
+export function fromJson(text: string): Values {
+  const pairs: [string, Tagged][] = JSON.parse(text);
+  return Object.fromEntries(pairs.map(([name, value]) => [name, untag(value)]));
 }
 
 function untag(value: Tagged): Value {
@@ -54,9 +56,7 @@ function untag(value: Tagged): Value {
   if ("real" in value) return REALS[value.real] ?? Number(value.real);
   if ("bytes" in value) return Uint8Array.from(value.bytes);
   if ("list" in value) return value.list.map(untag);
-  return Number.isSafeInteger(Number(value.integer))
-    ? Number(value.integer)
-    : BigInt(value.integer);
+  return "long" in value ? BigInt(value.long) : Number(value.integer);
 }
 
 /** @internal Where a record was read from. */

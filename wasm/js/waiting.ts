@@ -1,6 +1,6 @@
 // Waiting without a thread: a call that cannot end is tried again whenever another has ended.
 import { Attempt } from "../generated/package/openturbo.js";
-import { guarded } from "./errors.js";
+import { checkOptions, guarded } from "./errors.js";
 
 /** What may end a wait for a lock, or for another open's transaction. */
 export interface WaitOptions {
@@ -62,7 +62,9 @@ export class Lane {
 
   /** `call` gives undefined for as long as it has to wait. */
   run<T>(call: (attempt: Attempt) => T | undefined, options: WaitOptions = {}): Promise<T> {
-    const result = this.#last.then(() => wait(call, { ...this.#defaults, ...options }));
+    const result = this.#last.then(() =>
+      wait(call, { ...this.#defaults, ...checkOptions(options, ["timeout", "signal"]) }),
+    );
     this.#last = result.then(wakeWaiters, wakeWaiters);
     return result;
   }

@@ -107,7 +107,7 @@ impl Open {
 
     /// The base ID.
     pub fn id(&self) -> i16 {
-        self.database.id()
+        self.database.base_id()
     }
 
     /// The base name.

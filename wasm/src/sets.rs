@@ -9,7 +9,7 @@ use wasm_bindgen::prelude::*;
 use crate::answer::{Attempt, Fallible, Fault};
 use crate::home::Open;
 use crate::json;
-use crate::values::{RecordJson, one, values};
+use crate::values::{RecordJson, named, one, values};
 
 /// One set of an open database.
 #[wasm_bindgen]
@@ -21,10 +21,6 @@ pub struct Cursor(everyday::Cursor);
 
 fn found(record: Option<Record>) -> String {
     json(&record.map(RecordJson::from))
-}
-
-fn named(names: Vec<String>, text: &str) -> Fallible<Vec<(String, Value)>> {
-    Ok(names.into_iter().zip(values(text)?).collect())
 }
 
 /// One end of a range, whose list of values is empty if it is open.

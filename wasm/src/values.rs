@@ -1,7 +1,7 @@
 //! Values and records as JSON. Numbers travel as text, so that none loses a digit.
 
 use openturbo_core::everyday::Record;
-use openturbo_core::value::Value;
+use openturbo_core::value::{Format, Value};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
@@ -11,6 +11,8 @@ use crate::answer::{Fallible, Fault};
 #[serde(rename_all = "lowercase")]
 pub enum Tagged {
     Integer(String),
+    /// A whole number from an item that can hold more digits than a JavaScript number.
+    Long(String),
     Real(String),
     Text(String),
     Bytes(Vec<u8>),
@@ -23,7 +25,9 @@ impl Tagged {
             Fault::new("BadValue", format!("{text} is not a number that an item can hold"))
         };
         Ok(match self {
-            Self::Integer(digits) => Value::Integer(digits.parse().map_err(|_| bad(&digits))?),
+            Self::Integer(digits) | Self::Long(digits) => {
+                Value::Integer(digits.parse().map_err(|_| bad(&digits))?)
+            }
             Self::Real(text) => Value::Real(text.parse().map_err(|_| bad(&text))?),
             Self::Text(text) => Value::Text(text),
             Self::Bytes(bytes) => Value::Bytes(bytes),
@@ -32,14 +36,16 @@ impl Tagged {
             }
         })
     }
-}
 
-impl From<Value> for Tagged {
-    fn from(value: Value) -> Self {
+    /// The format decides between number and bigint, so an item has one type.
+    pub fn of(value: Value, format: &Format) -> Self {
         match value {
             Value::Text(text) => Self::Text(text),
             Value::Bytes(bytes) => Self::Bytes(bytes),
-            Value::List(values) => Self::List(values.into_iter().map(Self::from).collect()),
+            Value::List(all) => {
+                Self::List(all.into_iter().map(|one| Self::of(one, format)).collect())
+            }
+            Value::Integer(_) if format.is_long_integer() => Self::Long(value.to_string()),
             Value::Integer(_) => Self::Integer(value.to_string()),
             _ => Self::Real(value.to_string()),
         }
@@ -57,6 +63,11 @@ pub fn values(text: &str) -> Fallible<Vec<Value>> {
     parse::<Vec<Tagged>>(text)?.into_iter().map(Tagged::into_value).collect()
 }
 
+/// A list of values, each with the name of its item.
+pub fn named(names: Vec<String>, text: &str) -> Fallible<Vec<(String, Value)>> {
+    Ok(names.into_iter().zip(values(text)?).collect())
+}
+
 /// A list of one value.
 pub fn one(text: &str) -> Fallible<Value> {
     values(text)?.pop().ok_or_else(|| Fault::new("BadValue", "a value is missing"))
@@ -72,9 +83,9 @@ pub struct RecordJson {
 
 impl From<Record> for RecordJson {
     fn from(record: Record) -> Self {
-        let items = record
-            .values()
-            .map(|(name, value)| (name.into(), value.map(Tagged::from).map_err(Fault::from)));
+        let items = record.values().zip(record.plan().columns()).map(|((name, value), column)| {
+            (name.into(), value.map(|value| Tagged::of(value, &column.format)).map_err(Fault::from))
+        });
         Self { number: record.number(), entry: record.entry().into(), items: items.collect() }
     }
 }

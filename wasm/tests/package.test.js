@@ -68,13 +68,13 @@ test("loops keep their own places, and a failed transaction is undone", async ()
   for (const KM of [10, 20, 30]) await services.put({ PLATE: "A1", KM });
   assert.deepEqual(await all(vans.prefix("B"), "PLATE"), ["B1", "B2"]);
   assert.deepEqual(await all(vans.range("A1", "B2", { inclusive: "left" }), "PLATE"), ["A1", "B1"]);
-  assert.deepEqual(await all(services.where("KM > ?", [10], { backward: true }), "KM"), [30, 20]);
+  assert.deepEqual(await all(services.where("KM > ?", [10], { backward: true }), "KM"), [30n, 20n]);
   for await (const service of services.chain("PLATE", "A1")) {
-    if (service.KM === 20) await services.delete(service);
+    if (service.KM === 20n) await services.delete(service);
     else
       assert.equal(
-        recordNumber(await services.update(service, { KM: service.KM + 1 })),
-        service.KM / 10,
+        recordNumber(await services.update(service, { KM: service.KM + 1n })),
+        Number(service.KM / 10n),
       );
   }
   const doomed = async () => {
@@ -82,7 +82,7 @@ test("loops keep their own places, and a failed transaction is undone", async ()
     throw new Error("changed my mind");
   };
   await assert.rejects(db.transaction(doomed), /changed my mind/);
-  assert.deepEqual(await all(services.serial(), "KM"), [11, 31]);
+  assert.deepEqual(await all(services.serial(), "KM"), [11n, 31n]);
   assert.equal(await services.count("PLATE", "A1"), 2);
 });
 
@@ -102,6 +102,24 @@ test("the intrinsics take values, and give status words and bytes", async () => 
   assert.equal((await db.dbfind("NOSUCH", 1, "NOSUCH", 1)).status.condition, -21);
   await db.close();
   assert.deepEqual([db.closed, (await db.dbget("CUSTOMERS", 2)).status.condition], [true, -11]);
+});
+
+test("a buffer given as text is in the database's character set", async () => {
+  const [db] = await fleet(3);
+  await db.dbput("VANS", 1, "MODEL,PLATE;", "Malmö     AB123 ");
+  const { buffer } = await db.dbget("VANS", 7, "MODEL;", "AB123");
+  assert.deepEqual([...buffer.subarray(0, 6)], [0x4d, 0x61, 0x6c, 0x6d, 0xce, 0x20]);
+  assert.deepEqual(db.unpack(["model"], buffer), { MODEL: "Malmö" });
+  assert.throws(() => db.unpack(["PLATE"], buffer), /take 6 bytes, and the buffer has 10/);
+});
+
+test("a misspelt option and a close inside a transaction are errors", async () => {
+  const [db] = await fleet(3);
+  await assert.rejects(db.lock(Date.now, { onn: ["VANS"] }), /no option onn/);
+  await assert.rejects(open(db.name, { mdoe: 5 }), /no option mdoe/);
+  assert.throws(() => db.set("VANS").serial({ backwards: true }), /no option backwards/);
+  await db.dbxbegin();
+  await assert.rejects(db.close(), { kind: "Usage", condition: -235 });
 });
 
 test("a DBLOCK waits without blocking, is granted later, and can be given up", async () => {

@@ -78,7 +78,7 @@
       *>    DBOPEN: modify, alone.
            05  OT-OPEN-MODIFY-EXCLUSIVE       PIC S9(4) COMP VALUE 3.
       *>    DBOPEN: modify, beside mode 6.
-           05  OT-OPEN-MODIFY-ALONE           PIC S9(4) COMP VALUE 4.
+           05  OT-OPEN-MODIFY-SOLE            PIC S9(4) COMP VALUE 4.
       *>    DBOPEN: read, beside modes 1 and 5.
            05  OT-OPEN-READ-SHARED            PIC S9(4) COMP VALUE 5.
       *>    DBOPEN: read, beside modes 2, 4, 6 and 8.

@@ -45,7 +45,7 @@
 #define OT_OPEN_MODIFY_EXCLUSIVE 3
 
 // DBOPEN: modify, beside mode 6.
-#define OT_OPEN_MODIFY_ALONE 4
+#define OT_OPEN_MODIFY_SOLE 4
 
 // DBOPEN: read, beside modes 1 and 5.
 #define OT_OPEN_READ_SHARED 5
@@ -314,6 +314,9 @@
 // Condition: DBPUT's list lacks a key, search or sort item.
 #define OT_MISSING_CRITICAL_ITEM -53
 
+// Condition: Output cannot be deferred while roll-back recovery is enabled.
+#define OT_DEFERRED_WITH_ROLLBACK -81
+
 // Condition: The database disallows critical item update.
 #define OT_CRITICAL_UPDATE_DISALLOWED -82
 
@@ -383,8 +386,17 @@
 // Condition: A base ID list is bad.
 #define OT_BAD_BASE_LIST -140
 
+// Condition: The databases in a base ID list have different log IDs.
+#define OT_MIXED_LOG_IDS -142
+
 // Condition: Logging is enabled for only some of the databases in a base ID list.
 #define OT_MIXED_LOGGING -143
+
+// Condition: MUSTRECOVER is enabled for only some of the databases in a base ID list.
+#define OT_MIXED_MUST_RECOVER -144
+
+// Condition: Roll-back recovery is enabled for only some of the databases in a base ID list.
+#define OT_MIXED_ROLLBACK -145
 
 // Condition: There is no transaction with this ID.
 #define OT_BAD_TRANSACTION_ID -146

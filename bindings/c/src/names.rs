@@ -29,7 +29,7 @@ pub const OT_OPEN_UPDATE_SHARED: i16 = 2;
 /// DBOPEN: modify, alone.
 pub const OT_OPEN_MODIFY_EXCLUSIVE: i16 = 3;
 /// DBOPEN: modify, beside mode 6.
-pub const OT_OPEN_MODIFY_ALONE: i16 = 4;
+pub const OT_OPEN_MODIFY_SOLE: i16 = 4;
 /// DBOPEN: read, beside modes 1 and 5.
 pub const OT_OPEN_READ_SHARED: i16 = 5;
 /// DBOPEN: read, beside modes 2, 4, 6 and 8.

@@ -22,7 +22,7 @@ pub struct Open {
 impl Open {
     /// The base ID as the caller holds it.
     pub fn id(&self) -> [u8; 2] {
-        self.reading.order.halfword_bytes(self.database.id())
+        self.reading.order.halfword_bytes(self.database.base_id())
     }
 }
 

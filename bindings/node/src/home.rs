@@ -75,10 +75,10 @@ impl HomeRequest {
                         let sets = db.sets();
                         let sets: Vec<_> = sets.iter().map(|set| set.plan().set_name()).collect();
                         let facts = json!({
-                            "id": db.id(),
+                            "id": db.base_id(),
                             "name": db.name(),
                             "mode": db.access_mode().number(),
-                            "userClass": db.class().get(),
+                            "userClass": db.user_class().get(),
                             "byteOrder": if is_little_endian { "little" } else { "big" },
                             "sets": sets,
                         });

@@ -4,7 +4,7 @@
 //! thread but JavaScript's own ever touches a JavaScript value.
 
 // napi registers nothing in a test build, which leaves the exports unused.
-#![cfg_attr(test, expect(dead_code))]
+#![cfg_attr(test, allow(dead_code))]
 
 mod answer;
 mod everyday;

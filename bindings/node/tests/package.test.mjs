@@ -10,8 +10,8 @@ const read = (path) => readFileSync(root + path, "utf8");
 const typesOf = async (schema) =>
   (await run(command, ["codegen", "--lang=typescript", root + schema])).stdout;
 
-function snippets(language) {
-  const blocks = read("docs/node.md").matchAll(new RegExp(`^\`{3}${language}\n(.*?)^\`{3}`, "gms"));
+function snippets(language, page = "docs/node.md") {
+  const blocks = read(page).matchAll(new RegExp(`^\`{3}${language}\n(.*?)^\`{3}`, "gms"));
   const source = [...blocks].map((block) => block[1]).join("\n");
   assert.match(source, /await open/);
   return source;
@@ -30,6 +30,12 @@ test("the benchmark runs", async () => {
 
 test("the manual's snippets run", async () => {
   assert.deepEqual(await program(snippets("js"), folder()), { stdout: "", stderr: "" });
+});
+
+test("the README's snippet runs", async () => {
+  const home = folder();
+  await run(command, ["demo", "--keep", home]);
+  assert.match((await program(snippets("js", "README.md"), home)).stdout, /^BOLT-M04 \d+$/m);
 });
 
 test("the example's types are those that codegen writes", async () => {

@@ -153,7 +153,7 @@ test("a transaction of several databases is all or nothing", async (context) => 
   const putAll = (PLATE) => Promise.all(opens.map((db) => db.set("VEHICLES").put({ PLATE })));
   await transaction(opens, () => putAll("EF4"), { durable: true });
   const failing = () => putAll("GH5").then(() => putAll("GH5"));
-  await assert.rejects(transaction(opens, failing), { kind: "Duplicate" });
+  await assert.rejects(transaction(opens, failing), { kind: "DuplicateKey" });
   await assert.rejects(
     transaction(opens, () => opens[0].transaction(nothing)),
     { kind: "Usage" },

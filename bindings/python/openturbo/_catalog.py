@@ -101,7 +101,7 @@ class Catalog:
 
 
 class Structure:
-    """The whole catalog, for the intrinsics' parameters, and the part of it that is shown."""
+    """Works out the part of the stored catalog that an open is shown."""
 
     def __init__(self, base: _native.Open) -> None:
         stored = json.loads(base.catalog_json())
@@ -117,13 +117,6 @@ class Structure:
         self.catalog = Catalog(
             stored["name"], MappingProxyType(items), MappingProxyType(sets), paths
         )
-
-    def key_of(self, dset: object) -> str | None:
-        """Return the key item of the master that has this name or number."""
-        for one in self._sets:
-            if dset in (one["name"], one["number"]) and one["key"] is not None:
-                return self._field(one, one["key"]).name
-        return None
 
     def _field(self, one: dict[str, Any], index: int) -> Item:
         number: int = one["fields"][index]["item"]

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import AbstractContextManager
+from functools import cached_property
 from types import TracebackType
 
 from . import _native
-from ._catalog import Catalog
+from ._catalog import Catalog, Structure
 from ._errors import UnknownNameError
 from ._intrinsics import Intrinsics
 from ._set import DataSet
@@ -48,10 +49,10 @@ class Database(Intrinsics):
         """Whether it has been closed."""
         return self._closed
 
-    @property
+    @cached_property
     def catalog(self) -> Catalog:
         """The items, sets and paths that the user class can see."""
-        return self._structure.catalog
+        return Structure(self._base).catalog
 
     def close(self) -> None:
         """Close the database and release its locks. Closing it again does nothing.

@@ -2,23 +2,15 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property
 from typing import Any, Literal, TypeAlias
 
 from . import _native
-from ._catalog import Item, Structure
-from ._errors import BadValueError, UnknownNameError
 from ._native import Status
 
 Bytes: TypeAlias = bytes | bytearray | memoryview
 Parameter: TypeAlias = str | int | Bytes
 ItemList: TypeAlias = str | Bytes | Sequence[str] | Sequence[int]
-
-_LONGEST_TEXT_KEY = 255
-_KEYED_GETS = (7, 8)
-_KEYED_FINDS = (1, 10, 21)
 
 
 def dberror(status: Status) -> str:
@@ -35,27 +27,45 @@ class Brackets:
     """The calls that begin and end transactions.
 
     `textlen` counts halfwords, or bytes if it is negative. By default it is the length of `text`.
+    The mode is 1 by default, or 3 on a `BaseList`.
     """
 
-    def dbbegin(self, text: str | Bytes = "", mode: int = 1, textlen: int | None = None) -> Status:
+    _MODE = 1
+
+    def dbbegin(
+        self, text: str | Bytes = "", mode: int | None = None, textlen: int | None = None
+    ) -> Status:
         """DBBEGIN: begin a static transaction, which cannot be undone."""
-        return self._bracket("dbbegin", *_text(text, mode, textlen))
+        return self._call("dbbegin", text, mode, textlen)
 
-    def dbend(self, text: str | Bytes = "", mode: int = 1, textlen: int | None = None) -> Status:
+    def dbend(
+        self, text: str | Bytes = "", mode: int | None = None, textlen: int | None = None
+    ) -> Status:
         """DBEND: end a static transaction."""
-        return self._bracket("dbend", *_text(text, mode, textlen))
+        return self._call("dbend", text, mode, textlen)
 
-    def dbxbegin(self, text: str | Bytes = "", mode: int = 1, textlen: int | None = None) -> Status:
+    def dbxbegin(
+        self, text: str | Bytes = "", mode: int | None = None, textlen: int | None = None
+    ) -> Status:
         """DBXBEGIN: begin a dynamic transaction."""
-        return self._bracket("dbxbegin", *_text(text, mode, textlen))
+        return self._call("dbxbegin", text, mode, textlen)
 
-    def dbxend(self, text: str | Bytes = "", mode: int = 1, textlen: int | None = None) -> Status:
+    def dbxend(
+        self, text: str | Bytes = "", mode: int | None = None, textlen: int | None = None
+    ) -> Status:
         """DBXEND: commit the dynamic transaction."""
-        return self._bracket("dbxend", *_text(text, mode, textlen))
+        return self._call("dbxend", text, mode, textlen)
 
-    def dbxundo(self, text: str | Bytes = "", mode: int = 1, textlen: int | None = None) -> Status:
+    def dbxundo(
+        self, text: str | Bytes = "", mode: int | None = None, textlen: int | None = None
+    ) -> Status:
         """DBXUNDO: undo the dynamic transaction."""
-        return self._bracket("dbxundo", *_text(text, mode, textlen))
+        return self._call("dbxundo", text, mode, textlen)
+
+    def _call(self, call: str, text: str | Bytes, mode: int | None, textlen: int | None) -> Status:
+        encoded = text.encode() if isinstance(text, str) else bytes(text)
+        length = max(-len(encoded), -(2**15)) if textlen is None else textlen
+        return self._bracket(call, encoded, self._MODE if mode is None else mode, length)
 
     def _bracket(self, call: str, text: bytes, mode: int, textlen: int) -> Status:
         raise NotImplementedError
@@ -96,10 +106,6 @@ class Intrinsics(Brackets):
         In modes 1, 10 and 21 a str argument is filled with blanks, and a number is put in the
         item's format.
         """
-        if mode in _KEYED_FINDS and isinstance(argument, str):
-            argument = argument.ljust(_LONGEST_TEXT_KEY)
-        elif mode in _KEYED_FINDS and isinstance(argument, int | float):
-            argument = self._key(_reference(item), argument)
         return self._base.dbfind(dset, mode, item, argument)
 
     def dbget(
@@ -110,12 +116,6 @@ class Intrinsics(Brackets):
         The argument of mode 4 may be an int. In modes 7 and 8 a str is filled with blanks, and a
         number is put in the key item's format.
         """
-        if mode == 4 and isinstance(argument, int):
-            argument = argument.to_bytes(4, self.byte_order, signed=True)
-        elif mode in _KEYED_GETS and isinstance(argument, str):
-            argument = argument.ljust(_LONGEST_TEXT_KEY)
-        elif mode in _KEYED_GETS and isinstance(argument, int | float):
-            argument = self._key(self._structure.key_of(_reference(dset)), argument)
         return self._base.dbget(dset, mode, self._list(list), argument)
 
     def dbput(self, dset: Parameter, mode: int, list: ItemList, buffer: str | Bytes) -> Status:
@@ -147,9 +147,11 @@ class Intrinsics(Brackets):
         del dset
         return self._base.dbunlock(mode)
 
-    def dbmemo(self, text: str | Bytes = "", mode: int = 1, textlen: int | None = None) -> Status:
+    def dbmemo(
+        self, text: str | Bytes = "", mode: int | None = None, textlen: int | None = None
+    ) -> Status:
         """DBMEMO: note some text in the log."""
-        return self._bracket("dbmemo", *_text(text, mode, textlen))
+        return self._call("dbmemo", text, mode, textlen)
 
     def dberror(self, status: Status) -> str:
         """DBERROR: return the message for a status."""
@@ -161,35 +163,11 @@ class Intrinsics(Brackets):
 
     def pack(self, values: Mapping[str, object]) -> bytes:
         """Return the buffer for the list of these items, in this order."""
-        packed = (self._base.pack(self._item(item).name, value) for item, value in values.items())
-        return b"".join(packed)
+        return self._base.pack([*values.items()])
 
     def unpack(self, items: Iterable[str], buffer: Bytes) -> dict[str, Any]:
         """Return the values in a buffer that holds these items, in this order."""
-        listed, rest, values = [self._item(item) for item in items], bytes(buffer), {}
-        if (size := sum(item.size for item in listed)) != len(rest):
-            raise BadValueError(f"these items take {size} bytes, and the buffer has {len(rest)}")
-        for item in listed:
-            values[item.name] = self._base.unpack(item.name, rest[: item.size])
-            rest = rest[item.size :]
-        return values
-
-    @cached_property
-    def _structure(self) -> Structure:
-        return Structure(self._base)
-
-    def _item(self, name: str) -> Item:
-        item = self._structure.catalog.items.get(name.upper().replace("_", "-"))
-        if item is None:
-            raise UnknownNameError(f"there is no item {name!r} that this user class can read")
-        return item
-
-    def _key(self, reference: object, value: float) -> bytes:
-        for item in self._structure.items:
-            if reference in (item.name, item.number):
-                return self._base.pack(item.name, value)
-        # The call itself reports the bad set or item.
-        return b""
+        return dict(self._base.unpack([*items], bytes(buffer)))
 
     def _list(self, items: ItemList) -> str | Bytes:
         if isinstance(items, str | bytes | bytearray | memoryview):
@@ -212,6 +190,8 @@ class BaseList(Brackets):
         transaction_id: Set by the call that begins a transaction.
     """
 
+    _MODE = 3
+
     def __init__(self, bases: Iterable[Intrinsics | int], transaction_id: int = 0) -> None:
         self.ids = [base if isinstance(base, int) else base.base_id for base in bases]
         self.transaction_id = transaction_id
@@ -223,16 +203,3 @@ class BaseList(Brackets):
 
     def __repr__(self) -> str:
         return f"BaseList({self.ids}, transaction_id={self.transaction_id})"
-
-
-def _text(text: str | Bytes, mode: int, textlen: int | None) -> tuple[bytes, int, int]:
-    encoded = text.encode() if isinstance(text, str) else bytes(text)
-    return encoded, mode, max(-len(encoded), -(2**15)) if textlen is None else textlen
-
-
-def _reference(parameter: Parameter) -> str | int:
-    """Return the name or the number in a parameter that gives a set or an item."""
-    if isinstance(parameter, int):
-        return parameter
-    text = parameter if isinstance(parameter, str) else bytes(parameter).decode("latin-1")
-    return re.split("[; \0]", text)[0]

@@ -42,7 +42,7 @@ class DataSet:
         return self._set.name
 
     @property
-    def columns(self) -> list[str]:
+    def item_names(self) -> list[str]:
         """The names of the items that the user class can read, in entry order."""
         return self._set.columns
 
@@ -53,7 +53,7 @@ class DataSet:
 
     def raw(self, *items: str) -> DataSet:
         """Return a view whose records hold these items, or all items, as their stored bytes."""
-        return DataSet(self._base, self._set.raw(items or self.columns))
+        return DataSet(self._base, self._set.raw(items or self.item_names))
 
     def get(self, key: object, /) -> Record | None:
         """Return the master entry with this key, or None."""
@@ -182,7 +182,7 @@ class DataSet:
         return record
 
     def __repr__(self) -> str:
-        return f"<DataSet {self.name} of {self._base.name}: {', '.join(self.columns)}>"
+        return f"<DataSet {self.name} of {self._base.name}: {', '.join(self.item_names)}>"
 
 
 def _pairs(values: Mapping[str, object] | None, items: dict[str, object]) -> list[tuple[str, Any]]:

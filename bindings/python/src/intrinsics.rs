@@ -2,14 +2,17 @@
 
 use std::borrow::Cow;
 
+use openturbo_core::everyday::Error;
+use openturbo_core::value::Value;
 use openturbo_core::{BaseList, Database};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyInt, PyMemoryView, PyString};
+use pyo3::types::{PyBytes, PyFloat, PyInt, PyMemoryView, PyString};
 
-use crate::errors::plain;
+use crate::errors::{OrRaise, plain};
 use crate::gate::detached;
 use crate::status::Status;
+use crate::values::from_python;
 
 /// The bytes of a parameter: bytes as they are, text in the database's character set, and an int as
 /// one halfword.
@@ -20,21 +23,31 @@ pub(crate) fn parameter<'a>(
     if let Ok(bytes) = object.cast::<PyBytes>() {
         return Ok(bytes.as_bytes().into());
     }
-    if let Ok(text) = object.cast::<PyString>() {
-        let charset = db.catalog().items.first().map(|item| item.format.charset);
-        return match charset.unwrap_or_default().encode(text.to_str()?) {
-            Ok(bytes) => Ok(bytes),
-            Err(error) => Err(plain("BadValueError", error)),
-        };
-    }
-    if object.is_instance_of::<PyInt>() {
-        return Ok(db.byte_order().halfword_bytes(object.extract()?).to_vec().into());
+    if object.is_instance_of::<PyString>() || object.is_instance_of::<PyInt>() {
+        return Ok(db.parameter(&value(object)?).or_raise()?.into());
     }
     let Ok(view) = PyMemoryView::from(object) else {
         let class = object.get_type().name()?;
         return Err(PyTypeError::new_err(format!("a parameter is str, bytes or int, not {class}")));
     };
     Ok(view.call_method0("tobytes")?.extract::<Vec<u8>>()?.into())
+}
+
+/// The bytes of DBFIND's or DBGET's argument. `encode` makes those of text or of a number.
+pub(crate) fn to_argument<'a>(
+    db: &Database,
+    object: &'a Bound<'_, PyAny>,
+    encode: impl FnOnce(&Value) -> Result<Vec<u8>, Error>,
+) -> PyResult<Cow<'a, [u8]>> {
+    let is_number = object.is_instance_of::<PyInt>() || object.is_instance_of::<PyFloat>();
+    if is_number || object.is_instance_of::<PyString>() {
+        return Ok(encode(&value(object)?).or_raise()?.into());
+    }
+    parameter(db, object)
+}
+
+fn value(object: &Bound<'_, PyAny>) -> PyResult<Value> {
+    from_python(object, None).map_err(|cause| plain("BadValueError", cause))
 }
 
 /// Makes the call that `name` stands for, on a database or on a base ID list.

@@ -11,7 +11,7 @@ use pyo3::types::PyBytes;
 
 use crate::errors::{OrRaise, plain};
 use crate::gate::Gate;
-use crate::intrinsics::{bracket, no_such_call, parameter};
+use crate::intrinsics::{bracket, no_such_call, parameter, to_argument};
 use crate::set::Set;
 use crate::status::Status;
 use crate::values::{from_python, to_python};
@@ -37,18 +37,13 @@ impl Open {
         }
         self.gate.call(py, |db| work(db, parameters.each_ref().map(|bytes| &**bytes))).map(Status)
     }
-
-    fn item(&self, name: &str) -> PyResult<&Item> {
-        let item = self.gate.database().catalog().item_named(name);
-        item.ok_or_else(|| plain("UnknownNameError", format!("there is no item {name:?}")))
-    }
 }
 
 #[pymethods]
 impl Open {
     #[getter]
     fn id(&self) -> i16 {
-        self.gate.database().id()
+        self.gate.database().base_id()
     }
 
     #[getter]
@@ -63,7 +58,7 @@ impl Open {
 
     #[getter]
     fn user_class(&self) -> u8 {
-        self.gate.database().class().get()
+        self.gate.database().user_class().get()
     }
 
     #[getter]
@@ -77,7 +72,7 @@ impl Open {
     }
 
     fn item_size(&self, item: &str) -> PyResult<usize> {
-        Ok(self.item(item)?.format.size())
+        Ok(self.gate.database().item(item).or_raise()?.format.size())
     }
 
     fn set(&self, py: Python<'_>, name: &str) -> PyResult<Set> {
@@ -88,24 +83,24 @@ impl Open {
         self.gate.database().sets().iter().map(|set| set.plan().set_name().into()).collect()
     }
 
-    /// A value as an item's bytes, in the open's byte order.
-    fn pack(&self, item: &str, value: &Object<'_>) -> PyResult<Vec<u8>> {
-        let Item { format, .. } = self.item(item)?;
-        let mut bytes = vec![0; format.size()];
-        from_python(value, Some(format))
-            .and_then(|value| format.encode(&value, &mut bytes).map_err(|error| error.to_string()))
-            .map_err(|cause| plain("BadValueError", format!("item {item}: {cause}")))?;
-        format.reorder(&mut bytes, self.gate.database().byte_order());
-        Ok(bytes)
+    fn pack(&self, given: Vec<(String, Object<'_>)>) -> PyResult<Vec<u8>> {
+        let db = self.gate.database();
+        let values = given.iter().map(|(name, object)| {
+            let Item { name, format, .. } = db.item(name).or_raise()?;
+            let bad = |cause| plain("BadValueError", format!("item {name}: {cause}"));
+            Ok((name, from_python(object, Some(format)).map_err(bad)?))
+        });
+        db.pack(&values.collect::<PyResult<Vec<_>>>()?).or_raise()
     }
 
-    fn unpack<'py>(&self, py: Python<'py>, item: &str, bytes: &[u8]) -> PyResult<Object<'py>> {
-        let (Item { format, .. }, mut stored) = (self.item(item)?, bytes.to_vec());
-        format.reorder(&mut stored, self.gate.database().byte_order());
-        match format.decode(&stored) {
-            Ok(value) => to_python(py, &value),
-            Err(error) => Err(plain("MalformedError", format!("item {item}: {error}"))),
-        }
+    fn unpack<'py>(
+        &self,
+        py: Python<'py>,
+        items: Vec<String>,
+        buffer: &[u8],
+    ) -> PyResult<Vec<(&str, Object<'py>)>> {
+        let values = self.gate.database().unpack(&items, buffer).or_raise()?;
+        values.into_iter().map(|(item, value)| Ok((&*item.name, to_python(py, &value)?))).collect()
     }
 
     fn dbclose(&self, dset: &Object<'_>, mode: i16) -> PyResult<Status> {
@@ -119,9 +114,10 @@ impl Open {
         item: &Object<'_>,
         argument: &Object<'_>,
     ) -> PyResult<Status> {
-        self.call(dset.py(), [dset, item, argument], |db, [dset, item, argument]| {
-            db.dbfind(dset, mode, item, argument)
-        })
+        let (py, db) = (dset.py(), self.gate.database());
+        let (dset, item) = (parameter(db, dset)?, parameter(db, item)?);
+        let argument = to_argument(db, argument, |key| db.find_argument(&dset, mode, &item, key))?;
+        self.gate.call(py, |db| db.dbfind(&dset, mode, &item, &argument)).map(Status)
     }
 
     fn dbget<'py>(
@@ -131,12 +127,11 @@ impl Open {
         list: &Object<'_>,
         argument: &Object<'_>,
     ) -> Filled<'py> {
-        let mut buffer = Vec::new();
-        let status =
-            self.call(dset.py(), [dset, list, argument], |db, [dset, list, argument]| {
-                db.dbget(dset, mode, list, &mut buffer, argument)
-            })?;
-        Ok((status, PyBytes::new(dset.py(), &buffer)))
+        let (py, db, mut buffer) = (dset.py(), self.gate.database(), Vec::new());
+        let (dset, list) = (parameter(db, dset)?, parameter(db, list)?);
+        let argument = to_argument(db, argument, |key| db.get_argument(&dset, mode, key))?;
+        let status = self.gate.call(py, |db| db.dbget(&dset, mode, &list, &mut buffer, &argument));
+        Ok((Status(status?), PyBytes::new(py, &buffer)))
     }
 
     fn dbput(

@@ -57,3 +57,8 @@ def test_the_byte_order_is_chosen_at_the_open(fleet, order, prefix):
 def test_text_is_measured_unless_its_length_is_given(db):
     assert (db.dbmemo("x" * 512).condition, db.dbmemo("x" * 513).condition) == (0, -151)
     assert db.dbmemo("x" * 513, 1, 4).ok
+
+
+def test_a_base_list_has_a_mode_for_lists_by_default(db):
+    bases = openturbo.BaseList([db])
+    assert (bases.dbbegin().condition, bases.dbend().condition) == (0, 0)

@@ -2,8 +2,10 @@
 
 import doctest
 import inspect
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
 
 import pytest
 
@@ -78,7 +80,7 @@ def test_the_catalog_holds_what_the_class_can_see(fleet):
     assert (db.user_class, list(db)) == (5, ["VEHICLES", "BAYS", "SERVICES"])
     assert ("bays" in db, "DAYS" in db, "PRICE" in db.catalog.items) == (True, False, False)
     assert [path.master for path in db.catalog.paths] == ["VEHICLES"]
-    assert "PRICE" not in db["VEHICLES"].columns
+    assert "PRICE" not in db["VEHICLES"].item_names
 
 
 def test_everything_public_has_a_docstring():
@@ -106,6 +108,16 @@ def test_the_example_runs(repository):
 def test_the_benchmark_runs_and_its_readers_agree(repository):
     result = run(repository / "benches/python.py", "--rows=1000", "--rounds=1", "--json")
     assert (result.returncode, result.stdout.count('"ratio"')) == (0, 2), result.stderr
+
+
+def test_the_readme_reads_the_same_lines_in_python_and_in_sql(repository):
+    readme = (repository / "README.md").read_text()
+    python, sql = (readme.split(f"```{name}\n")[1].split("```")[0] for name in ["python", "sql"])
+    assert run("-m", "openturbo", "demo", "--keep", ".").returncode == 0
+    with closing(sqlite3.connect("DEPOT.db")) as plain:
+        lines = [f"{product} {quantity}" for product, quantity in plain.execute(sql)]
+    assert lines
+    assert run("-c", python).stdout.splitlines() == lines
 
 
 def test_the_snippets_of_the_manual(repository):

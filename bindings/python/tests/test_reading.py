@@ -93,7 +93,7 @@ def test_a_set_goes_into_a_data_frame(db):
     assert list(frame.columns) == ["PLATE", "DAY", "KM", "NET-COST"]
     assert list(frame["KM"]) == [3, 2, 1]
     assert len(pandas.DataFrame(db["SERVICES"].chain("PLATE", "AB123"))) == 2
-    assert list(pandas.DataFrame(db["BAYS"], columns=db["BAYS"].columns)) == ["NO", "KM"]
+    assert list(pandas.DataFrame(db["BAYS"], columns=db["BAYS"].item_names)) == ["NO", "KM"]
 
 
 def test_a_condition_with_more_matches_than_are_listed_finds_them_all():

@@ -28,8 +28,8 @@ pub(crate) struct Recover {
     rollback: bool,
 
     /// Also undo a static transaction whose program closed the database inside it
-    #[arg(long)]
-    no_aborts: bool,
+    #[arg(long, visible_alias = "no-aborts")]
+    undo_aborted: bool,
 
     /// Print the outcome as JSON
     #[arg(long)]
@@ -45,7 +45,7 @@ impl Recover {
         self.confirm.ask(&format!("recover {name}, which undoes its unfinished transactions"))?;
         let mut options = RecoverOptions::default();
         (options.log, options.until) = (self.log, self.until);
-        (options.rollback_only, options.undo_aborted) = (self.rollback, self.no_aborts);
+        (options.rollback_only, options.undo_aborted) = (self.rollback, self.undo_aborted);
         let done = self.base.home().recover(&self.base.text, &options)?;
         done.warnings
             .iter()

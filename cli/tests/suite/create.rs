@@ -27,7 +27,7 @@ fn a_created_database_opens_with_its_password_and_does_not_hold_it() {
     assert!(!stored.windows(5).any(|bytes| bytes == b"Clerk"));
     let home = Home::at(shell.path(""));
     let (database, _) = home.dbopen("TOOLS", "Clerk;", 5, &OpenOptions::default()).unwrap();
-    assert_eq!(database.class().get(), 10);
+    assert_eq!(database.user_class().get(), 10);
 }
 
 #[test]
@@ -52,7 +52,7 @@ fn the_name_and_the_store_can_be_chosen() {
 fn formats_on_the_command_line_win_over_the_settings() {
     let shell = with_schema();
     shell.write("openturbo.toml", "[databases.TOOLS]\ncharset = \"latin1\"\nreal = \"ieee\"\n");
-    shell.run(&["create", "tools", "--charset", "utf8", "--item-real", "weight=hp3000"]).succeeds();
+    shell.run(&["create", "tools", "--charset", "utf8", "--real-item", "weight=hp3000"]).succeeds();
     shell.write("openturbo.toml", "");
     let items = catalog(&shell, "TOOLS").items;
     assert_eq!(
@@ -69,7 +69,7 @@ fn a_failed_creation_leaves_nothing() {
     };
     create(&TOOLS.replace("X10", "X11"), &[]).fails_with("NOT INTEGRAL WORDS");
     create(&format!("$CONTROL NOROOT\n{TOOLS}"), &[]).fails_with("NOROOT");
-    create(TOOLS, &["--item-real", "NOTE=hp3000"]).fails_with("NOTE, but its type is X");
+    create(TOOLS, &["--real-item", "NOTE=hp3000"]).fails_with("NOTE, but its type is X");
     create(TOOLS, &["--as", "../up"]).fails_with("../up");
     create(TOOLS, &["--store", "paper:tape"]).fails_with("paper");
     create(TOOLS, &["--store", "memory:"]).fails_with("memory");

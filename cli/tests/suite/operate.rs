@@ -41,7 +41,7 @@ fn what_is_set_is_what_programs_and_show_find() {
     assert_eq!((flag(&shell, "ciupdate"), flag(&shell, "passwords")), (json!("on"), json!("20")));
     assert_eq!(
         shown(&shell, "indexes"),
-        json!([{"set": "PARTS", "type": "manual", "indexed": true}])
+        json!([{"set": "PARTS", "kind": "manual", "indexed": true}])
     );
     assert_eq!(shown(&shell, "settings")[1], json!({"setting": "grow", "value": true}));
     assert_eq!(

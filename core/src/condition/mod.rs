@@ -3,8 +3,6 @@
 //! The caller's text never reaches an SQL engine. [`parse_with`] turns it into a [`Selection`], and the
 //! evaluator here decides what that means, so every store gives the same entries in the same order.
 
-#![allow(dead_code, unused_imports, reason = "until DBFIND and the stores call it")]
-
 mod binding;
 mod error;
 mod evaluate;
@@ -17,7 +15,6 @@ mod tests;
 mod tree;
 
 pub(crate) use binding::Parameter;
-pub(crate) use error::ParseError;
 #[cfg(test)]
 pub(crate) use parser::parse;
 pub(crate) use parser::{Grammar, parse_with};

@@ -5,6 +5,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 
+use super::error::ParseError;
 use super::*;
 use crate::schema::{Schema, Set};
 use crate::value::Charset;

@@ -87,13 +87,13 @@ pub(crate) fn with_formats(schema: &Schema, settings: &Settings) -> Result<Schem
     let items = &schema.catalog().items;
     let charset = settings.charset.or(items.first().map(|item| item.format.charset));
     let reals = items.iter().filter(|item| item.format.kind == ItemType::R);
-    let item_reals: Vec<_> = reals
+    let real_items: Vec<_> = reals
         .filter(|item| !settings.real_items.contains_key(&item.name))
         .map(|item| (item.name.clone(), settings.real.unwrap_or(item.format.real)))
         .chain(settings.real_items.clone())
         .collect();
     schema
-        .with_formats(charset.unwrap_or_default(), settings.real.unwrap_or_default(), &item_reals)
+        .with_formats(charset.unwrap_or_default(), settings.real.unwrap_or_default(), &real_items)
         .map_err(Error::configuration)
 }
 

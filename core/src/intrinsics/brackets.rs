@@ -71,7 +71,7 @@ impl Database {
                 let cause = "this mode takes a base ID list, not one base";
                 return Err(Failure::from(Condition::BadBaseList).because(cause));
             }
-            bracket.run(&mut [(self, open)], &[self.id()]).map(|_| Reply::Done)
+            bracket.run(&mut [(self, open)], &[self.base_id()]).map(|_| Reply::Done)
         })
     }
 }
@@ -124,7 +124,12 @@ impl BaseList {
                     self.transaction_id = begun.unwrap_or(self.transaction_id);
                     Reply::Done
                 });
-                let status = databases[0].status(intrinsic, mode, None, outcome);
+                // The message of this condition gives the access mode that is in the status.
+                let is_mode_2 = matches!(&outcome, Err(failure)
+                    if failure.condition == Condition::DynamicInAccessMode2);
+                let blamed =
+                    databases.iter().find(|db| is_mode_2 && db.access_mode().number() == 2);
+                let status = blamed.unwrap_or(&databases[0]).status(intrinsic, mode, None, outcome);
                 bracket.repeat_on_twins(&databases, &status);
                 status
             }
@@ -172,6 +177,24 @@ impl Intrinsic {
 
 type Members<'a, 'b> = &'a mut [(&'b Database, &'b mut Open)];
 
+fn check_logging_alike(members: Members<'_, '_>) -> Outcome<()> {
+    let Some(((lead, first), others)) = members.split_first() else { return Ok(()) };
+    for (database, open) in others {
+        let (ours, theirs) = (&first.flags, &open.flags);
+        let differences = [
+            (ours.logging.is_some() != theirs.logging.is_some(), Condition::MixedLogging),
+            (ours.logging.is_some() && ours.logid != theirs.logid, Condition::MixedLogIds),
+            (ours.must_recover() != theirs.must_recover(), Condition::MixedMustRecover),
+            (ours.rollback != theirs.rollback, Condition::MixedRollback),
+        ];
+        if let Some((_, condition)) = differences.into_iter().find(|(differs, _)| *differs) {
+            let cause = format!("{} differs from {}", database.name(), lead.name());
+            return Err(Failure::from(condition).because(cause));
+        }
+    }
+    Ok(())
+}
+
 impl Bracket<'_> {
     fn takes_list(self) -> bool {
         self.intrinsic.takes_base_list(self.mode)
@@ -197,10 +220,10 @@ impl Bracket<'_> {
     fn run_on_all(self, databases: &[Database]) -> Outcome<Option<u32>> {
         // Taken in order of base ID, so that two threads cannot each hold what the other needs.
         let mut in_order: Vec<_> = databases.iter().collect();
-        in_order.sort_by_key(|database| database.id());
+        in_order.sort_by_key(|database| database.base_id());
         let mut slots: Vec<_> = in_order.into_iter().map(|db| (db, lock(&db.0.open))).collect();
-        let ids: Vec<_> = databases.iter().map(Database::id).collect();
-        slots.sort_by_key(|(database, _)| ids.iter().position(|&id| id == database.id()));
+        let ids: Vec<_> = databases.iter().map(Database::base_id).collect();
+        slots.sort_by_key(|(database, _)| ids.iter().position(|&id| id == database.base_id()));
 
         let mut members = Vec::new();
         for (database, slot) in &mut slots {
@@ -256,26 +279,30 @@ impl Bracket<'_> {
 
     fn begin(self, kind: Kind, members: Members<'_, '_>) -> Outcome<u32> {
         for (database, open) in members.iter() {
+            // The status of a list names only its first database.
+            let refuse = |condition: Condition| match members.len() {
+                1 => Err(condition.into()),
+                _ => Err(Failure::from(condition).because(format!("in {}", database.name()))),
+            };
             match open.transaction.as_ref().map(|member| member.transaction.kind) {
-                Some(Kind::Static) => return Err(Condition::TransactionInProgress.into()),
-                Some(Kind::Dynamic) => return Err(Condition::DynamicTransactionInProgress.into()),
+                Some(Kind::Static) => return refuse(Condition::TransactionInProgress),
+                Some(Kind::Dynamic) => return refuse(Condition::DynamicTransactionInProgress),
                 None if kind == Kind::Static => continue,
                 None => {}
             }
             if open.view.mode.number() == 2 {
-                return Err(Condition::DynamicInAccessMode2.into());
+                return refuse(Condition::DynamicInAccessMode2);
             }
             if open.switches.output_deferred {
-                return Err(Condition::DynamicWhileDeferred.into());
+                return refuse(Condition::DynamicWhileDeferred);
             }
             if self.takes_list() && !open.switches.admits_multiple {
                 let cause = format!("{} needs DBCONTROL mode 7 first", database.name());
                 return Err(Failure::from(Condition::BadBaseList).because(cause));
             }
         }
-        let logs = |(_, open): &(_, &mut Open)| open.flags.logging.is_some();
-        if kind == Kind::Static && members.iter().any(logs) && !members.iter().all(logs) {
-            return Err(Condition::MixedLogging.into());
+        if kind == Kind::Static {
+            check_logging_alike(members)?;
         }
         let next = |open: &Open| open.transaction_count.wrapping_add(1);
         self.log(members, |open| if kind == Kind::Static { next(open) } else { 0 })?;

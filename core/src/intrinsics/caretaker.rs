@@ -40,10 +40,6 @@ impl Caretaker {
         &mut *self.engine.store
     }
 
-    pub fn holder(&self) -> &Holder {
-        &self.holder
-    }
-
     /// Waits for the write turn, and begins a transaction.
     pub fn begin(&mut self, span: Span, wait: &Wait) -> Outcome<()> {
         self.holder.take_turn(wait)?;
@@ -55,9 +51,5 @@ impl Caretaker {
         let ended = if keeps { self.engine.commit() } else { self.engine.rollback() };
         self.holder.end_turn();
         ended
-    }
-
-    pub fn into_parts(self) -> (Box<dyn Store>, Holder) {
-        (self.engine.store, self.holder)
     }
 }

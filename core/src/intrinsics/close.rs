@@ -36,6 +36,7 @@ impl Database {
     /// Rewinds every set to where DBOPEN left it, for a pool that passes the open to another user.
     /// Unlike DBCLOSE mode 3, this also forgets the current paths and lists.
     #[must_use]
+    #[doc(hidden)]
     pub fn rewind_all(&self) -> Status {
         self.call_both(Intrinsic::Close, 3, |open| {
             open.sets = open.view.catalog.sets.iter().map(SetState::new).collect();

@@ -26,6 +26,7 @@ impl Database {
 
     /// The bytes of its qualifier that HP's DBCONTROL sets to zero, for a binding that can write
     /// there: halfwords 3 and 4 in modes 13 and 14, unless the function is 0.
+    #[doc(hidden)]
     pub fn dbcontrol_zeroes(&self, qualifier: impl Param, mode: i16) -> Option<Range<usize>> {
         (matches!(mode, 13 | 14) && qualifier.prefix(2)? != [0, 0]).then_some(4..8)
     }
@@ -46,6 +47,7 @@ impl Open {
         }
         let is_disallowed = self.flags.ciupdate == CriticalUpdate::Disallowed;
         match mode {
+            1 if self.flags.rollback => return Err(Condition::DeferredWithRollback.into()),
             1 | 2 => self.switches.output_deferred = mode == 1,
             5 if is_disallowed && !self.settings.follows_openturbo() => {
                 return Err(Condition::CriticalUpdateDisallowed.into());
@@ -128,7 +130,7 @@ impl Open {
         match self.halfword(qualifier, 1)? {
             0..=6 => return Ok(()),
             7 => {
-                let wildcard = wildcard(self.halfword(qualifier, 2)?)?;
+                let wildcard = wildcard(self.halfword(qualifier, 2)? & 0xFF)?;
                 self.store_flags(|flags| flags.wildcard = wildcard)?
             }
             function @ (8 | 9) => self.store_flags(|flags| flags.btreemode1 = function == 8)?,

@@ -51,7 +51,7 @@ pub(super) enum Reply {
 
 impl Database {
     /// The base ID, which DBOPEN puts in the first halfword of HP's base parameter.
-    pub fn id(&self) -> i16 {
+    pub fn base_id(&self) -> i16 {
         self.0.id
     }
 
@@ -66,7 +66,7 @@ impl Database {
     }
 
     /// The user class that the password gave.
-    pub fn class(&self) -> UserClass {
+    pub fn user_class(&self) -> UserClass {
         self.0.view.class
     }
 
@@ -178,9 +178,9 @@ impl fmt::Debug for Database {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Database")
             .field("name", &self.name())
-            .field("id", &self.id())
+            .field("id", &self.base_id())
             .field("access_mode", &self.access_mode().number())
-            .field("class", &self.class().get())
+            .field("class", &self.user_class().get())
             .finish()
     }
 }

@@ -81,14 +81,19 @@ impl Open {
         }
         let search = search.ok_or(Condition::BadMode)?;
 
-        let field =
-            self.view.field(set, item.reference(0, self.order)).ok_or(Condition::BadList)?;
+        let item = item.reference(0, self.order);
+        let bad_item = |cause: String| Failure::from(Condition::BadList).because(cause);
+        let field = self.view.field(set, item).ok_or_else(|| {
+            bad_item(format!("{} has no item {item} that this class may read", set.name))
+        })?;
         let path = set.paths.iter().position(|path| path.search == field);
         // A condition can search a detail that has no search item to name.
         let takes_any_item = set.paths.is_empty() && matches!(search, Search::Condition(_));
         match set.key {
             Some(key) if key != field => return Err(Condition::NotKeyItem.into()),
-            None if path.is_none() && !takes_any_item => return Err(Condition::BadList.into()),
+            None if path.is_none() && !takes_any_item => {
+                return Err(bad_item(format!("{item} is not a search item of {}", set.name)));
+            }
             _ => {}
         }
 
@@ -130,7 +135,10 @@ impl Open {
                 let cause = format!("the master {} has no index", master.name);
                 return Err(Failure::from(Condition::NoIndex).because(cause));
             }
-            Search::Wildcard if !format.kind.is_text() => return Err(Condition::BadMode.into()),
+            Search::Wildcard if !format.kind.is_text() => {
+                let cause = "mode 21 needs an X or U item; use mode 24";
+                return Err(Failure::from(Condition::BadMode).because(cause));
+            }
             Search::Structured => Keys::structured(argument, format, self.order, wildcard)?,
             Search::Wildcard | Search::Simple { .. } => {
                 let is_enabled = match search {

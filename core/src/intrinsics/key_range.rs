@@ -53,7 +53,12 @@ impl Keys {
             b"= " | b"< " | b"<=" | b"> " | b">=" | b"[]" => {}
             b"PK" | [b'@', 0 | 32..=126] if is_text => {}
             [b'@', _] if is_text => return Err(Condition::BadWildcard.into()),
-            _ => return Err(Condition::BadSearchType.into()),
+            _ => {
+                let others = if is_text { ", PK and @" } else { "; PK and @ need an X or U item" };
+                let given = search.escape_ascii();
+                let cause = format!("\"{given}\" is none of =, <, <=, >, >=, []{others}");
+                return Err(Failure::from(Condition::BadSearchType).because(cause));
+            }
         }
         if version != 0 {
             return Err(Condition::BadArgumentVersion.into());
@@ -61,7 +66,9 @@ impl Keys {
         let size = first_size as usize;
         let least = if is_text { 1 } else { format.size() };
         if !(least..=format.size()).contains(&size) {
-            return Err(Condition::BadArgumentSize.into());
+            let cause =
+                format!("the size is {first_size}, and the item has {} bytes", format.size());
+            return Err(Failure::from(Condition::BadArgumentSize).because(cause));
         }
         match search {
             b"[]" if second_size != first_size => {

@@ -52,8 +52,14 @@ impl List {
         let source = match count {
             Some(count) if count as usize > set.fields.len() => {
                 let (name, fields) = (&set.name, set.fields.len());
+                let hint = match (order, u8::try_from(count).map(char::from)) {
+                    (ByteOrder::Little, Ok(sign @ ('@' | '*' | '0'))) => {
+                        format!("; if {sign} is meant, write {sign};")
+                    }
+                    _ => String::new(),
+                };
                 return Err(bad_list(format!(
-                    "the list counts {count} items, and {name} has {fields}"
+                    "the list counts {count} items, and {name} has {fields}{hint}"
                 )));
             }
             Some(count) => {

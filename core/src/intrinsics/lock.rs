@@ -60,7 +60,32 @@ impl Database {
         self.on_both(Intrinsic::Unlock, mode, |database| database.unlock(mode))
     }
 
+    /// Commits what a static transaction has held back, as it does in the OpenTURBO profile. Whoever
+    /// gets a lock next must see what was changed under it.
+    pub(super) fn commit_before_unlocking(&self) -> Result<(), Status> {
+        let held = lock(&self.0.open).as_ref().and_then(Open::current_transaction);
+        let Some(held) = held.filter(|held| held.holds_static_changes()) else { return Ok(()) };
+        let status = self.call(Intrinsic::Unlock, 1, |open| {
+            open.watch_waits(&mut lock(&open.engine));
+            held.commit_so_far().map(|()| Reply::Done)
+        });
+        for member in held.members() {
+            let slot = &mut *lock(&member.0.open);
+            if let Some(open) = slot.as_mut().filter(|open| !lock(&open.engine).is_in_transaction())
+            {
+                open.give_up_turn();
+                open.watches.end_transaction(!status.is_ok());
+            }
+        }
+        status.ok().map(drop)
+    }
+
     fn unlock(&self, mode: i16) -> Status {
+        if mode == 1
+            && let Err(status) = self.commit_before_unlocking()
+        {
+            return status;
+        }
         self.call(Intrinsic::Unlock, mode, |open| {
             if mode != 1 {
                 return Err(Condition::BadMode.into());

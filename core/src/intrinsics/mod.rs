@@ -5,6 +5,7 @@
 
 mod brackets;
 mod caretaker;
+mod causes;
 mod change;
 mod close;
 mod control;

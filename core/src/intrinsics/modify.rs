@@ -57,7 +57,9 @@ impl Open {
         let mut entry = vec![0; set.entry_size()];
         state.list.overwrite(set, &mut entry, state.list.values(buffer)?, self.order);
         let path = state.path;
-        let (place, count) = self.add_entry(set, &entry, path)?;
+        let (place, count) = self
+            .add_entry(set, &entry, path)
+            .map_err(|failure| self.explained(set, Intrinsic::Put, failure))?;
 
         let state = &mut self.sets[number.index()];
         state.ahead.remember(&entry);
@@ -93,7 +95,9 @@ impl Open {
         let values = list.values(buffer)?;
         let edit = |entry: &mut [u8]| list.overwrite(set, entry, values, order);
         let last_seen = state.ahead.entry().to_vec();
-        let entry = self.update_entry(set, Target::any_in(record, &last_seen), &edit)?;
+        let entry = self
+            .update_entry(set, Target::any_in(record, &last_seen), &edit)
+            .map_err(|failure| self.explained(set, Intrinsic::Update, failure))?;
         self.sets[number.index()].ahead.remember(&entry);
 
         // The saved pointers stay those of the old place, so a chained read keeps to its chain.
@@ -106,7 +110,9 @@ impl Open {
         let set = view.catalog.set(number);
         let record = self.sets[number.index()].position.record;
         let last_seen = self.sets[number.index()].ahead.entry().to_vec();
-        let promoted = self.delete_entry(set, Target::any_in(record, &last_seen))?;
+        let promoted = self
+            .delete_entry(set, Target::any_in(record, &last_seen))
+            .map_err(|failure| self.explained(set, Intrinsic::Delete, failure))?;
 
         let position = &mut self.sets[number.index()].position;
         if let Some(place) = promoted {
@@ -123,7 +129,9 @@ impl Open {
         let dset = self.subject(dset);
         self.check_mode_modifies()?;
         let (number, _) = self.enter_set(dset)?;
-        self.check_set_modifiable(self.view.catalog.set(number))?;
+        let set = self.view.catalog.set(number);
+        self.check_set_modifiable(set)
+            .map_err(|failure| self.explained(set, Intrinsic::Put, failure))?;
         if mode != 1 {
             return Err(Condition::BadMode.into());
         }

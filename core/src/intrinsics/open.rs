@@ -93,7 +93,7 @@ impl Home {
         let attempt = AssertUnwindSafe(|| self.open(&name?, password, mode, options, trace?, None));
         match catch_unwind(attempt).unwrap_or_else(|panic| Err(internal_error(&*panic))) {
             Ok(database) => {
-                let reply = Ok(Reply::Count(database.class().get().into()));
+                let reply = Ok(Reply::Count(database.user_class().get().into()));
                 let status = database.status(Intrinsic::Open, mode, None, reply);
                 Ok((database, status.with(3, CONTROL_BLOCK_SIZE).with(4, CONTROL_BLOCK_SIZE)))
             }
@@ -127,7 +127,7 @@ impl Home {
                 Ok(twin) if twin.catalog().sets != first.view.catalog.sets => {
                     "its sets differ".into()
                 }
-                Ok(twin) if twin.class() != first.view.class => {
+                Ok(twin) if twin.user_class() != first.view.class => {
                     "the password gives another class".into()
                 }
                 Ok(database) => return Some(Box::new(Twin { database, url, log })),

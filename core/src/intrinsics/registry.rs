@@ -73,7 +73,7 @@ impl Drop for Registration {
 
 /// Lets base ID lists reach an open.
 pub(super) fn publish(database: &Database) {
-    if let Some(entry) = lock(OPENS.get()).get_mut(&database.id()) {
+    if let Some(entry) = lock(OPENS.get()).get_mut(&database.base_id()) {
         entry.handle = Arc::downgrade(&database.0);
     }
 }

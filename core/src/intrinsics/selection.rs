@@ -88,7 +88,7 @@ impl Selected {
         Some((self.found.first()?.0, self.found.last()?.0))
     }
 
-    /// Reads the next entry that is still there, and gives its index.
+    /// Reads the next entry that is still there and still matches, and gives its index.
     pub fn next(
         &self,
         reader: &mut Reader<'_>,
@@ -104,13 +104,11 @@ impl Selected {
         };
         while let Some(index) = step() {
             let (record, key) = &self.found[index];
-            let place = match reader.set.is_master() {
-                true => reader.current(Seek::Key(key))?,
-                // The record may have been given to another entry since.
-                false => reader
-                    .current(Seek::Record(*record))?
-                    .filter(|_| self.selection.matches(reader.set, *record, reader.ahead.entry())),
-            };
+            let seek = if reader.set.is_master() { Seek::Key(key) } else { Seek::Record(*record) };
+            // The entry may have been changed since, or its record given to another.
+            let place = reader
+                .current(seek)?
+                .filter(|_| self.selection.matches(reader.set, *record, reader.ahead.entry()));
             if let Some(place) = place {
                 return Ok(Some((place, index)));
             }

@@ -83,7 +83,11 @@ impl Open {
     /// The visible set that a call names, and whether the call before it on that set was a
     /// successful DBFIND or DBGET.
     pub fn enter_set(&mut self, reference: Reference) -> Outcome<(SetNumber, bool)> {
-        let set = self.view.set(reference).ok_or(Condition::Inaccessible)?.number;
+        let set = self.view.set(reference).map(|set| set.number).ok_or_else(|| {
+            let class = self.view.class.get();
+            let cause = format!("there is no set {reference} that user class {class} may read");
+            Failure::from(Condition::Inaccessible).because(cause)
+        })?;
         Ok((set, std::mem::take(&mut self.sets[set.index()].position.just_read)))
     }
 

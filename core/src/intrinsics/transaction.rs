@@ -94,7 +94,7 @@ impl Transaction {
             kind,
             mode,
             span: holds_back.then_some(span),
-            ids: members.iter().map(|(database, _)| database.id()).collect(),
+            ids: members.iter().map(|(database, _)| database.base_id()).collect(),
             handles: members.iter().map(|(database, _)| Arc::downgrade(&database.0)).collect(),
             engines,
             failed: AtomicBool::new(false),
@@ -147,6 +147,22 @@ impl Transaction {
 
     pub fn size(&self) -> usize {
         lock(&self.work).size
+    }
+
+    /// Whether it is a static transaction that may have changes to commit.
+    pub fn holds_static_changes(&self) -> bool {
+        self.kind == Kind::Static
+            && self.span.is_some()
+            && self.has_modified()
+            && !self.has_failed()
+    }
+
+    /// Commits what has been held back, and goes on.
+    pub fn commit_so_far(&self) -> Outcome<()> {
+        let mut guards: Vec<_> = self.engines.iter().map(|engine| lock(engine)).collect();
+        let engines = guards.iter_mut().map(|guard| &mut **guard);
+        two_phase::commit(engines.filter(|engine| engine.is_in_transaction()).collect())
+            .inspect_err(|_| self.fail())
     }
 
     /// Ends the work in the stores. Each member must then [`leave`](Open::leave).

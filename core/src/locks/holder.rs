@@ -181,7 +181,13 @@ impl Holder {
 
     /// Takes the queued DBLOCK as far as it goes without sleeping.
     pub fn poll(&mut self) -> Outcome<Poll<i16>> {
-        self.take_pending().map_err(|failure| self.give_back(failure))
+        self.take_pending().map_err(|failure| {
+            // As on an HP 3000, a full table leaves the descriptors that were applied before.
+            match self.pending.take_if(|_| failure.condition == Condition::LockTableFull) {
+                Some(pending) => failure.second(count_of(self.locks.len() - pending.before)),
+                None => self.give_back(failure),
+            }
+        })
     }
 
     /// Sleeps until the queued DBLOCK has all its locks.

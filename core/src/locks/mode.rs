@@ -62,17 +62,17 @@ impl AccessMode {
     }
 
     /// Whether it allows DBUPDATE.
-    pub fn may_update(self) -> bool {
+    pub(crate) fn may_update(self) -> bool {
         self.number() <= 4
     }
 
     /// Whether it allows DBPUT and DBDELETE.
-    pub fn may_modify(self) -> bool {
+    pub(crate) fn may_modify(self) -> bool {
         matches!(self.number(), 1 | 3 | 4)
     }
 
     /// Whether a change needs a covering lock.
-    pub fn needs_locks(self) -> bool {
+    pub(crate) fn needs_locks(self) -> bool {
         self == Self::SharedModify
     }
 

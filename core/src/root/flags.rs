@@ -93,6 +93,10 @@ impl Flags {
         Self { indexed, ..Self::default() }
     }
 
+    pub fn must_recover(&self) -> bool {
+        self.logging.is_some() && self.inert.get("mustrecover").is_some_and(|value| value == "on")
+    }
+
     /// Sets a flag by DBUTIL's name for it, in any letter case.
     pub fn set(&mut self, name: &str, value: &str) -> Result<(), Error> {
         match name.to_ascii_lowercase().as_str() {
@@ -161,6 +165,7 @@ impl Flags {
     }
 
     /// What ERASE leaves of the flags that ENABLE sets: ACCESS, PREFETCH and RECOVERY.
+    #[cfg_attr(not(feature = "host"), allow(dead_code))]
     pub fn reset(&mut self) {
         self.set_logging(false);
         (self.hwmput, self.oldinfolimits) = (false, false);

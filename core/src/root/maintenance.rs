@@ -14,7 +14,6 @@ const LONGEST: usize = 8;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct MaintenanceWord(Passwords);
 
-#[allow(dead_code)]
 impl MaintenanceWord {
     pub fn new(word: &str) -> Result<Self, Error> {
         let is_allowed = |byte: u8| byte.is_ascii_graphic() && !b",;".contains(&byte);

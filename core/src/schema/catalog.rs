@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::value::Format;
+use crate::value::{Charset, Format};
 
 macro_rules! schema_number {
     ($(#[$doc:meta])* $name:ident) => {
@@ -77,12 +77,12 @@ impl ClassLists {
     pub const ABSENT: Self = Self { read: u64::MAX, write: 0 };
 
     /// Whether the class is the creator or in either list.
-    pub fn admits(self, class: UserClass) -> bool {
+    pub(crate) fn admits(self, class: UserClass) -> bool {
         self.admits_writing(class) || self.read >> class.0 & 1 == 1
     }
 
     /// Whether the class is the creator or in the write list.
-    pub fn admits_writing(self, class: UserClass) -> bool {
+    pub(crate) fn admits_writing(self, class: UserClass) -> bool {
         class >= UserClass::CREATOR || self.write >> class.0 & 1 == 1
     }
 }
@@ -284,6 +284,11 @@ impl Catalog {
     /// If the number comes from another catalog and is beyond this one.
     pub fn set(&self, number: SetNumber) -> &Set {
         &self.sets[number.index()]
+    }
+
+    /// The character set of its text.
+    pub fn charset(&self) -> Charset {
+        self.items.first().map(|item| item.format.charset).unwrap_or_default()
     }
 
     /// The item with exactly this name.

@@ -127,7 +127,7 @@ fn read_by(rules: Rules, source: &Source, options: &CompileOptions) -> Reading {
         let schema = Schema { catalog, passwords: std::mem::take(&mut syntax.passwords) };
         let place = syntax.name.as_ref().map_or(syntax.end, |name| name.span);
         schema
-            .with_formats(options.charset, options.real, &options.item_reals)
+            .with_formats(options.charset, options.real, &options.real_items)
             .map_err(|help| report.error(place, "BAD REAL FORMAT OPTION", help))
             .ok()
     });
@@ -195,4 +195,25 @@ fn in_order(report: Report, allowed: usize) -> Vec<Finding> {
         findings.push(stop);
     }
     findings
+}
+
+impl Schema {
+    /// Compiles `text` with the default options, and drops any warnings.
+    ///
+    /// ```
+    /// use openturbo_core::schema::Schema;
+    ///
+    /// let schema = Schema::parse(
+    ///     "BEGIN DATABASE TOOLS;
+    ///      PASSWORDS:
+    ///      ITEMS: CODE, U6; WEIGHT, I2;
+    ///      SETS: NAME: PARTS, MANUAL; ENTRY: CODE(0), WEIGHT; CAPACITY: 101;
+    ///      END.",
+    /// )?;
+    /// assert_eq!(schema.catalog().sets[0].entry_size(), 10);
+    /// # Ok::<(), openturbo_core::schema::SchemaError>(())
+    /// ```
+    pub fn parse(text: &str) -> Result<Self, SchemaError> {
+        compile(text.as_bytes(), &CompileOptions::default()).into_result()
+    }
 }

@@ -3,8 +3,7 @@
 use std::fmt;
 
 use super::catalog::{Catalog, UserClass};
-use super::diagnostic::{SchemaError, excerpt};
-use super::options::CompileOptions;
+use super::diagnostic::excerpt;
 use super::summary::Summary;
 use crate::value::{Charset, ItemType, RealFormat};
 
@@ -16,25 +15,6 @@ pub struct Schema {
 }
 
 impl Schema {
-    /// Compiles `text` with the default options, and drops any warnings.
-    ///
-    /// ```
-    /// use openturbo_core::schema::Schema;
-    ///
-    /// let schema = Schema::parse(
-    ///     "BEGIN DATABASE TOOLS;
-    ///      PASSWORDS:
-    ///      ITEMS: CODE, U6; WEIGHT, I2;
-    ///      SETS: NAME: PARTS, MANUAL; ENTRY: CODE(0), WEIGHT; CAPACITY: 101;
-    ///      END.",
-    /// )?;
-    /// assert_eq!(schema.catalog().sets[0].entry_size(), 10);
-    /// # Ok::<(), openturbo_core::schema::SchemaError>(())
-    /// ```
-    pub fn parse(text: &str) -> Result<Self, SchemaError> {
-        super::compile(text.as_bytes(), &CompileOptions::default()).into_result()
-    }
-
     /// The items, sets and paths.
     pub fn catalog(&self) -> &Catalog {
         &self.catalog
@@ -52,12 +32,12 @@ impl Schema {
 
     /// The same schema with every item's character set and real format set anew.
     ///
-    /// `item_reals` names R items, in any letter case, whose format is not `real`.
+    /// `real_items` names R items, in any letter case, whose format is not `real`.
     pub(crate) fn with_formats(
         &self,
         charset: Charset,
         real: RealFormat,
-        item_reals: &[(String, RealFormat)],
+        real_items: &[(String, RealFormat)],
     ) -> Result<Self, String> {
         let mut schema = self.clone();
         let Catalog { items, sets, .. } = &mut schema.catalog;
@@ -65,7 +45,7 @@ impl Schema {
             item.format.charset = charset;
             item.format.real = real;
         }
-        for (name, real) in item_reals {
+        for (name, real) in real_items {
             let item = items.iter_mut().find(|item| item.name.eq_ignore_ascii_case(name));
             let given = format!("a real format is given for {}", excerpt(name).escape_debug());
             let Some(item) = item else {

@@ -10,7 +10,7 @@ pub struct CompileOptions {
     pub(super) long_lines: bool,
     pub(super) charset: Charset,
     pub(super) real: RealFormat,
-    pub(super) item_reals: Vec<(String, RealFormat)>,
+    pub(super) real_items: Vec<(String, RealFormat)>,
 }
 
 impl Default for CompileOptions {
@@ -20,7 +20,7 @@ impl Default for CompileOptions {
             long_lines: false,
             charset: Charset::default(),
             real: RealFormat::default(),
-            item_reals: Vec::new(),
+            real_items: Vec::new(),
         }
     }
 }
@@ -56,8 +56,8 @@ impl CompileOptions {
 
     /// The format of one R item, named in any letter case. Naming anything else is an error.
     #[must_use]
-    pub fn item_real(mut self, item: impl Into<String>, real: RealFormat) -> Self {
-        self.item_reals.push((item.into(), real));
+    pub fn real_item(mut self, item: impl Into<String>, real: RealFormat) -> Self {
+        self.real_items.push((item.into(), real));
         self
     }
 }

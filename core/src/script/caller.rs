@@ -13,8 +13,19 @@ use crate::status::{Intrinsic, Status};
 use crate::value::ByteOrder;
 use crate::{BaseList, CreateOptions, Database, Home, OpenOptions, Owner, Settings};
 
-const FLAGS: [&str; 7] =
-    ["access", "btreemode1", "ciupdate", "hwmput", "oldinfolimits", "subsystems", "wildcard"];
+const FLAGS: [&str; 11] = [
+    "access",
+    "btreemode1",
+    "ciupdate",
+    "hwmput",
+    "logging",
+    "logid",
+    "mustrecover",
+    "oldinfolimits",
+    "rollback",
+    "subsystems",
+    "wildcard",
+];
 
 type Options = BTreeMap<String, String>;
 
@@ -129,7 +140,7 @@ impl HomeCaller {
         let options = if self.separate_owners { options.owner(Owner::new()) } else { options };
         Ok(match home.dbopen_base(&call.base[..], bytes(&call.password), call.mode, &options) {
             Ok((database, status)) => {
-                reply.base = Some(self.order.halfword_bytes(database.id()).to_vec().into());
+                reply.base = Some(self.order.halfword_bytes(database.base_id()).to_vec().into());
                 reply.catalog = Some(database.catalog().clone());
                 self.opens.insert(name.into(), database);
                 status

@@ -5,8 +5,8 @@ use std::ops::RangeInclusive;
 use super::answer::{Answer, Field};
 use super::encode::Encoder;
 use super::error::Fallible;
+use super::mismatch::Mismatch;
 use super::request::UNTOUCHED;
-use super::step::Mismatch;
 use super::term::Term;
 use crate::status::Intrinsic;
 

@@ -34,6 +34,7 @@ mod compose;
 mod encode;
 mod error;
 mod expect;
+mod mismatch;
 mod open;
 mod reader;
 mod request;
@@ -45,7 +46,8 @@ mod term;
 
 pub use caller::HomeCaller;
 pub use error::ScriptError;
+pub use mismatch::Mismatch;
 pub use reader::{Requirement, Script};
 pub use request::{Bytes, Caller, RawCall, Reply, Request, StatusArray, UNTOUCHED};
 pub use session::{Pending, Session};
-pub use step::{Mismatch, Step};
+pub use step::Step;

@@ -11,6 +11,7 @@ use super::statement::{Action, Call, InlineSchema, Statement, open_name, options
 use super::term::{Term, scan};
 use crate::schema::Schema;
 use crate::status::Intrinsic;
+use crate::value::utf16;
 
 const MAX_LINE: usize = 32_768;
 /// Lines and bytes, with each round of a `repeat` counted.
@@ -323,11 +324,6 @@ fn without_password(mut terms: Vec<Term>) -> String {
         *password = Term::Word("********".into());
     }
     terms.iter().map(Term::to_string).collect::<Vec<_>>().join(" ")
-}
-
-fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Option<String> {
-    let (pairs, []) = bytes.as_chunks() else { return None };
-    char::decode_utf16(pairs.iter().copied().map(unit)).collect::<Result<_, _>>().ok()
 }
 
 fn too_long() -> String {

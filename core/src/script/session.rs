@@ -140,11 +140,13 @@ impl Session {
 
     /// Takes out the request that awaits its reply, so that later lines can run first. A console
     /// does this with a DBLOCK that has to wait for another of its opens.
+    #[doc(hidden)]
     pub fn set_aside(&mut self) -> Option<Pending> {
         self.waiting.take()
     }
 
     /// Takes the reply to a request that was set aside, and checks it.
+    #[doc(hidden)]
     pub fn answer_to(&mut self, pending: Pending, reply: &Reply) -> Result<Step, ScriptError> {
         self.settle(&pending, reply).map_err(|cause| pending.statement.place.error(cause))
     }

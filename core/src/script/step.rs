@@ -5,26 +5,9 @@ use std::fmt;
 use serde::{Serialize, Serializer};
 
 use super::answer::{Answer, Field, UNTOUCHED_ELEMENT};
+use super::mismatch::Mismatch;
 use super::request::Bytes;
 use super::statement::Statement;
-
-/// A result that differs from the script's expectation.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-pub struct Mismatch {
-    /// The status field, item or other result.
-    pub what: String,
-    /// What the script expected.
-    pub expected: String,
-    /// What the call gave.
-    pub actual: String,
-}
-
-impl Mismatch {
-    pub(super) fn new(what: &str, expected: impl ToString, actual: impl ToString) -> Self {
-        Self { what: what.into(), expected: expected.to_string(), actual: actual.to_string() }
-    }
-}
 
 /// One line that has run. It displays as the line, its result, and each mismatch.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]

@@ -18,6 +18,7 @@ impl Status {
     }
 
     /// Whether a caller's array still holds everything that this status wrote to it.
+    #[doc(hidden)]
     pub fn is_in(&self, array: &[u8; 20], order: ByteOrder) -> bool {
         let mut rewritten = *array;
         self.write_to(&mut rewritten, order);

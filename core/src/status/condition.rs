@@ -128,6 +128,8 @@ conditions! {
     BadList = -52,
     /// DBPUT's list lacks a key, search or sort item.
     MissingCriticalItem = -53,
+    /// Output cannot be deferred while roll-back recovery is enabled.
+    DeferredWithRollback = -81,
     /// The database disallows critical item update.
     CriticalUpdateDisallowed = -82,
     /// A later release wrote the database.
@@ -174,8 +176,14 @@ conditions! {
     BadBaseCount = -139,
     /// A base ID list is bad.
     BadBaseList = -140,
+    /// The databases in a base ID list have different log IDs.
+    MixedLogIds = -142,
     /// Logging is enabled for only some of the databases in a base ID list.
     MixedLogging = -143,
+    /// MUSTRECOVER is enabled for only some of the databases in a base ID list.
+    MixedMustRecover = -144,
+    /// Roll-back recovery is enabled for only some of the databases in a base ID list.
+    MixedRollback = -145,
     /// There is no transaction with this ID.
     BadTransactionId = -146,
     /// DBEND's mode does not match DBBEGIN's.

@@ -64,6 +64,19 @@ impl Failure {
         Self { cause: Some(cause.into()), ..self }
     }
 
+    /// The condition or, for a critical item update that has failed, the one in element 3.
+    pub fn reason(&self) -> Condition {
+        match (self.condition, self.third) {
+            (Condition::CriticalItem, Some(code @ 1..)) => Condition::from_code(code),
+            _ => self.condition,
+        }
+    }
+
+    /// How many locks a DBLOCK that has failed leaves applied.
+    pub fn applied(&self) -> usize {
+        self.second.map_or(0, |count| count as usize)
+    }
+
     pub fn cause(&self) -> Option<&str> {
         self.cause.as_deref()
     }

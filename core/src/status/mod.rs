@@ -138,11 +138,13 @@ impl Status {
 
     /// The answer of a binding that cannot make a call at all: a base ID that it does not know,
     /// say, or a missing parameter.
+    #[doc(hidden)]
     pub fn refusal(intrinsic: Intrinsic, mode: i16, condition: Condition, cause: &str) -> Self {
         Failure::from(condition).because(cause).into_status(Call::unopened(intrinsic, mode))
     }
 
     /// The same status with another [`cause`](Self::cause), for a binding that knows better.
+    #[doc(hidden)]
     pub fn because(self, cause: &str) -> Self {
         Self { cause: Some(cause.into()), ..self }
     }

@@ -1,4 +1,6 @@
 //! What a store can be told to do.
+//!
+//! A prepared commit keeps its changes as JSON, so the serialised names are part of the stored format.
 
 use serde::{Deserialize, Serialize};
 

@@ -104,7 +104,7 @@ fn of_mark(catalog: &Catalog, stamp: Stamp, mark: Mark) -> LoggedCall {
         Mark::Close if stamp.transaction != 0 => logged(stamp, "DBABEND", String::new()),
         Mark::Close => logged(stamp, Intrinsic::Close.name(), String::new()),
         Mark::Bracket { call, text, .. } => {
-            let charset = catalog.items.first().map(|item| item.format.charset).unwrap_or_default();
+            let charset = catalog.charset();
             let decoded = charset.decode(&text).map_or_else(|_| in_hex(&text), String::from);
             logged(stamp, &call, decoded)
         }

@@ -24,7 +24,7 @@ mod replay;
 mod restructure;
 #[cfg(feature = "host")]
 mod scan;
-#[allow(dead_code)]
+#[cfg_attr(not(feature = "host"), allow(dead_code))]
 mod session;
 mod set;
 mod show;

@@ -74,10 +74,6 @@ impl Session {
         self.caretaker.store()
     }
 
-    pub fn holder(&self) -> &Holder {
-        self.caretaker.holder()
-    }
-
     /// Refuses anyone but the creator. `action` is a verb such as "restructure".
     pub fn require_creator(&mut self, action: &str) -> Result<(), Error> {
         let message = format!("only its creator may {action} {}", self.name());
@@ -115,11 +111,6 @@ impl Session {
     /// Makes these changes, all or none.
     pub fn apply(&mut self, changes: &[Change]) -> Result<(), Error> {
         self.write(|store| Ok(changes.iter().try_for_each(|change| store.apply(change))?))
-    }
-
-    /// Ends the session, and leaves the caller its connection and its place among the users.
-    pub fn into_parts(self) -> (Box<dyn Store>, Holder) {
-        self.caretaker.into_parts()
     }
 }
 

@@ -8,8 +8,16 @@ use crate::schema::{Catalog, UserClass};
 use crate::store::{Change, GROW_NOTE};
 
 /// The settings that a database can keep. The formats are fixed at creation.
-const KEPT_SETTINGS: [&str; 7] =
-    ["grow", "log_folder", "multiple_locks", "profile", "read_ahead_ms", "sync", "wait_limit_ms"];
+const KEPT_SETTINGS: [&str; 8] = [
+    "grow",
+    "imagemode",
+    "log_folder",
+    "multiple_locks",
+    "profile",
+    "read_ahead_ms",
+    "sync",
+    "wait_limit_ms",
+];
 const PASSWORD_LENGTH: usize = 8;
 
 impl Home {

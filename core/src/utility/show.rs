@@ -71,7 +71,7 @@ fn listing(session: &mut Session, topic: Topic) -> Result<Listing, Error> {
     let sets = catalog.sets.iter();
     let (heading, rows): (&[&str], _) = match topic {
         Topic::Capacity => (
-            &["set", "type", "entries", "percent", "maximum", "current", "initial", "increment"],
+            &["set", "kind", "entries", "percent", "maximum", "capacity", "initial", "increment"],
             sets.map(|set| capacity(session, set)).collect::<Result<_, _>>()?,
         ),
         Topic::Flags => (&["flag", "value"], flags(session)?),
@@ -87,7 +87,7 @@ fn listing(session: &mut Session, topic: Topic) -> Result<Listing, Error> {
             let is_indexed = |set: &Set| session.root.flags.indexed.contains(&set.number);
             let masters = sets.filter(|set| set.is_master());
             (
-                &["set", "type", "indexed"],
+                &["set", "kind", "indexed"],
                 masters.map(|set| row![set.name, kind(set), is_indexed(set)]).collect(),
             )
         }
@@ -163,7 +163,10 @@ fn flags(session: &mut Session) -> Result<Vec<Vec<Value>>, Error> {
         row!["subsystems", flags.subsystems],
         row!["wildcard", char::from(flags.wildcard)],
     ];
-    rows.extend(flags.inert.iter().map(|(name, value)| row![name, value]));
+    rows.extend(flags.inert.iter().map(|(name, value)| match value.as_str() {
+        "on" | "off" => row![name, value == "on"],
+        _ => row![name, value],
+    }));
     Ok(rows)
 }
 

@@ -3,12 +3,7 @@
 /// The text of a file in UTF-8, or in UTF-16 with a byte-order mark, as Windows editors write it.
 /// The error says what is wrong with it.
 pub fn decode_file(bytes: &[u8]) -> Result<String, String> {
-    let utf16 = |rest: &[u8], unit: fn([u8; 2]) -> u16| {
-        let (pairs, odd) = rest.as_chunks();
-        let units: Vec<_> = pairs.iter().map(|&pair| unit(pair)).collect();
-        let text = String::from_utf16(&units).ok().filter(|_| odd.is_empty());
-        text.ok_or_else(|| "it is not valid UTF-16".to_owned())
-    };
+    let utf16 = |rest, unit| utf16(rest, unit).ok_or_else(|| "it is not valid UTF-16".to_owned());
     match bytes {
         [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes),
         [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes),
@@ -23,4 +18,10 @@ pub fn decode_file(bytes: &[u8]) -> Result<String, String> {
             }
         }
     }
+}
+
+/// The text in bytes that are wholly UTF-16. `unit` gives the byte order.
+pub(crate) fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Option<String> {
+    let (pairs, []) = bytes.as_chunks() else { return None };
+    char::decode_utf16(pairs.iter().copied().map(unit)).collect::<Result<_, _>>().ok()
 }

@@ -55,6 +55,7 @@ impl ItemType {
 /// What the bits of an R item mean.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
+#[non_exhaustive]
 pub enum RealFormat {
     /// IEEE 754, as in an E item.
     #[default]

@@ -21,6 +21,7 @@ pub(crate) use codec::trim_blanks;
 pub use error::ValueError;
 #[doc(hidden)]
 pub use file::decode_file;
+pub(crate) use file::utf16;
 pub use format::{ByteOrder, Charset, Format, ItemType, RealFormat};
 pub use integer::Integer;
 pub(crate) use text::unhex;

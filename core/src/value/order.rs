@@ -30,7 +30,7 @@ impl Format {
 
     /// Appends bytes whose plain order is that of [`Format::compare`]. Their length depends only
     /// on the format, so keys can be joined.
-    pub fn order_key(&self, bytes: &[u8], out: &mut Vec<u8>) {
+    pub(crate) fn order_key(&self, bytes: &[u8], out: &mut Vec<u8>) {
         if self.size() == 0 {
             return;
         }

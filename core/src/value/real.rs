@@ -113,7 +113,7 @@ pub(crate) fn to_hp3000(ieee: &[u8]) -> Option<Vec<u8>> {
 
 /// The big-endian IEEE real nearest to an HP 3000 R2 or R4, at the same length. `None` for another
 /// length, or an R2 too large for binary32.
-#[allow(dead_code, reason = "for master key addresses and loading")]
+#[cfg_attr(not(feature = "host"), allow(dead_code))]
 pub(crate) fn from_hp3000(hp3000: &[u8]) -> Option<Vec<u8>> {
     convert(hp3000, Layout::Hp3000, ieee_layout(hp3000)?)
 }

@@ -125,7 +125,7 @@ fn the_first_store_answers_and_each_difference_is_logged() {
 fn a_transaction_over_two_databases_reaches_both_second_stores() {
     let site = Site::new("");
     let opens = ["EAST", "WEST"].map(|name| site.open(name));
-    let mut list = BaseList::new(0, &opens.each_ref().map(Database::id));
+    let mut list = BaseList::new(0, &opens.each_ref().map(Database::base_id));
     for db in &opens {
         db.dbcontrol("", 7).ok().unwrap();
         db.dblock("", 1).ok().unwrap();

@@ -98,7 +98,7 @@ fn committer(commands: Commands, reply: Reply) {
     let [count, step] = [0, 1].map(|at| command.split(' ').nth(at).unwrap().parse().unwrap());
     let opens: Vec<_> = NAMES[..count].iter().map(|name| open(&Home::from_env(), name)).collect();
     opens.iter().for_each(|db| drop(db.dbcontrol("", 7).ok().unwrap()));
-    let mut list = BaseList::new(0, &opens.iter().map(Database::id).collect::<Vec<_>>());
+    let mut list = BaseList::new(0, &opens.iter().map(Database::base_id).collect::<Vec<_>>());
     list.dbxbegin("", 3, 0).ok().unwrap();
     for db in &opens {
         db.dblock("", 1).ok().unwrap();

@@ -115,6 +115,14 @@ fn at(db: &Database, record: i32) -> &Database {
 }
 
 #[test]
+fn output_cannot_be_deferred_with_roll_back_recovery() {
+    let site = Site::new(SCHEMA);
+    assert_eq!(site.open().dbcontrol("", 1).code(), 0);
+    site.home.set("PAY", &[("rollback", "on")]).unwrap();
+    assert_eq!(site.open().dbcontrol("", 1).code(), -81);
+}
+
+#[test]
 fn the_audit_trail_has_each_call_with_its_images_and_no_password() {
     let site = Site::new(SCHEMA);
     let (db, _) = site.home.dbopen("PAY", "Secret;/NIGHT;", 3, &OpenOptions::default()).unwrap();
@@ -186,7 +194,10 @@ fn dbinfo_tells_who_is_logging_and_a_list_must_not_mix() {
         .unwrap();
     let (quiet, _) = site.home.dbopen("QUIET", ";", 3, &OpenOptions::default()).unwrap();
     let logged = site.open();
-    assert_eq!(BaseList::new(0, &[logged.id(), quiet.id()]).dbbegin("", 3, 0).code(), -143);
+    assert_eq!(
+        BaseList::new(0, &[logged.base_id(), quiet.base_id()]).dbbegin("", 3, 0).code(),
+        -143
+    );
 }
 
 #[test]

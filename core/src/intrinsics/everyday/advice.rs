@@ -18,7 +18,7 @@ pub enum ErrorKind {
     /// The entry is not there, or is no longer as it was read.
     NoEntry,
     /// The master has the key already.
-    Duplicate,
+    DuplicateKey,
     /// The change would leave a detail entry without its master entry.
     Integrity,
     /// A set or a chain is full.
@@ -26,7 +26,7 @@ pub enum ErrorKind {
     /// The access mode, the user class or the kind of set or item forbids the change.
     Denied,
     /// No lock covers the change.
-    NeedsLock,
+    LockRequired,
     /// Another open has the lock, and the call was not to wait.
     Locked,
     /// The wait could never end.
@@ -111,7 +111,7 @@ fn general(condition: Condition, is_master: bool) -> (ErrorKind, &'static str, &
         C::BeginningOfFile | C::EndOfFile | C::DirectedBeginningOfFile | C::DirectedEndOfFile
         | C::BeginningOfChain | C::EndOfChain => (K::NoEntry, "", ""),
         C::BrokenChain => (K::NoEntry, "", "Hold a lock while reading a chain that others change"),
-        C::DuplicateKey => (K::Duplicate, "there is already an entry with this key", "Update that entry, or choose another key"),
+        C::DuplicateKey => (K::DuplicateKey, "there is already an entry with this key", "Update that entry, or choose another key"),
         C::ChainsNotEmpty => (K::Integrity, "detail entries still refer to this entry", "Delete them first"),
         C::NoChainHead(_) => (K::Integrity, "", "Add the master entry first"),
         C::SetFull => (K::Full, "the set is full", GROW),
@@ -129,8 +129,8 @@ fn general(condition: Condition, is_master: bool) -> (ErrorKind, &'static str, &
         C::NotCreator => (K::Denied, "", "Open the database as its creator, with the password ;"),
         C::DynamicInAccessMode2 => (K::Denied, "access mode 2 allows no transaction", "Open the database in mode 1, 3 or 4"),
 
-        C::NoCoveringLock if is_master => (K::NeedsLock, "no lock covers the change", "In access mode 1, take a lock on the database or the set first; a lock on the entry serves only for an update"),
-        C::NoCoveringLock => (K::NeedsLock, "no lock covers the change", "In access mode 1, take a lock on the database, the set or the entries first"),
+        C::NoCoveringLock if is_master => (K::LockRequired, "no lock covers the change", "In access mode 1, take a lock on the database or the set first; a lock on the entry serves only for an update"),
+        C::NoCoveringLock => (K::LockRequired, "no lock covers the change", "In access mode 1, take a lock on the database, the set or the entries first"),
         C::DatabaseLocked | C::SetLocked | C::EntriesLocked | C::LockedByOtherItem
         | C::EntryLocked => (K::Locked, "", "Try again later, or wait for the lock"),
         C::Deadlock => (K::Deadlock, "waiting for the lock would never end", "Release the locks that are held, then ask for all of them in one request"),

@@ -55,6 +55,7 @@ pub struct Cursor {
 /// Some entries of one set, to be decoded by its [`Plan`](super::Plan).
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
+#[doc(hidden)]
 pub struct Batch<'a> {
     /// Their record numbers.
     pub numbers: &'a [u32],
@@ -108,6 +109,7 @@ impl Cursor {
     ///
     /// A binding that keeps a copy of the batch must drop the copy when the open writes, locks or
     /// undoes, and then `consume` what it has handed out and `fill` again.
+    #[doc(hidden)]
     pub fn fill(&mut self) -> Result<Batch<'_>> {
         if !self.is_ready() {
             let set = self.set.clone();
@@ -120,17 +122,20 @@ impl Cursor {
     }
 
     /// What is left of the batch that [`fill`](Self::fill) gave last, be it stale by now.
+    #[doc(hidden)]
     pub fn batch(&self) -> Batch<'_> {
         let start = self.used * self.set.plan.entry_size();
         Batch { numbers: &self.numbers[self.used..], entries: &self.bytes[start..] }
     }
 
     /// Moves past the first `count` entries of the batch. It may be told after later writes.
+    #[doc(hidden)]
     pub fn consume(&mut self, count: usize) {
         self.used = self.used.saturating_add(count).min(self.numbers.len());
     }
 
     /// Whether [`batch`](Self::batch) is what `fill` would give. This never waits or reads the store.
+    #[doc(hidden)]
     pub fn is_ready(&self) -> bool {
         let is_current = |open: &Open| self.is_current(open);
         self.is_finished
@@ -139,6 +144,7 @@ impl Cursor {
     }
 
     /// The next record, if it can be had without waiting or reading the store.
+    #[doc(hidden)]
     pub fn next_if_ready(&mut self) -> Option<Record> {
         if self.is_ready() { self.take_one() } else { None }
     }

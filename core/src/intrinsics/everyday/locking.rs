@@ -69,6 +69,7 @@ impl Database {
 
     /// As [`lock`](Self::lock), but it never blocks its thread. A request that has to wait stays in
     /// the queue, and each further call with the same targets takes it as far as it can go.
+    #[doc(hidden)]
     pub fn lock_queued(&self, targets: &[LockTarget]) -> Result<Poll<Hold>> {
         let mode = LockMode::of_descriptors(true);
         let wanted = targets.iter().map(|target| self.lock_of(target, mode));
@@ -77,14 +78,19 @@ impl Database {
         let id = self.attempt((Intrinsic::Lock, mode.number()), None, |open| {
             open.refresh();
             let applied = if open.holder.queued_mode().is_some() {
-                open.holder.poll()?
+                open.holder.poll()
             } else {
                 let lacked =
                     wanted.iter().filter(|lock| cover(open.holder.locks(), lock).is_none());
                 let (locks, multiple) =
                     (lacked.cloned().collect(), open.settings.allows_multiple_locks());
-                open.holder.request(LockCall { locks, mode, multiple })?
+                open.holder.request(LockCall { locks, mode, multiple })
             };
+            let applied = applied.or_else(|failure| {
+                let held = open.holder.locks();
+                let taken = held[held.len() - failure.applied()..].to_vec();
+                open.holder.release(&taken).and(Err(failure.second(0)))
+            })?;
             Ok(applied.map(|count| {
                 let held = open.holder.locks();
                 let (earlier, taken) = held.split_at(held.len() - count as usize);
@@ -119,6 +125,7 @@ impl Hold {
     pub fn release(self) -> Result<()> {
         // A failure there shows in the log at the next call.
         let _ = self.second.map(|second| second.release());
+        self.database.commit_before_unlocking()?;
         let slot = &mut *crate::mutex::lock(&self.database.0.open);
         // A closed database has no locks, and a failed transaction must not keep this from ending.
         let Some(open) = slot.as_mut() else {

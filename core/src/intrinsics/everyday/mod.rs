@@ -34,6 +34,7 @@ mod cursor;
 mod error;
 mod keys;
 mod locking;
+mod parameters;
 mod plan;
 mod query;
 mod record;

@@ -85,12 +85,14 @@ impl Plan {
     }
 
     /// As [`decode`](Self::decode) for a simple X or U item, with no copy of text that is ASCII.
+    #[doc(hidden)]
     pub fn text<'e>(&self, column: &Column, number: u32, entry: &'e [u8]) -> Result<Cow<'e, str>> {
         let bytes = unpadded(entry.get(column.range.clone()).unwrap_or_default());
         column.format.charset.decode(bytes).map_err(|error| self.malformed(column, number, &error))
     }
 
     /// The error for a value that a binding cannot convert, in the form of the core's own.
+    #[doc(hidden)]
     pub fn bad_value(&self, column: &Column, cause: impl ToString) -> Error {
         let error = Error::refusal(Intrinsic::Put, Condition::BadParameter, cause.to_string());
         error.in_set(&self.set).of_item(&column.name)

@@ -93,6 +93,7 @@ impl DataSet {
 
     /// Makes a record again from its number and [entry](Record::entry), which a binding has kept
     /// from a [`Batch`](super::Batch). `None` if the entry does not have this set's length.
+    #[doc(hidden)]
     pub fn record(&self, number: u32, entry: &[u8]) -> Option<Record> {
         (entry.len() == self.plan.entry_size()).then(|| Record::new(&self.plan, number, entry))
     }
@@ -124,6 +125,7 @@ impl DataSet {
     }
 
     /// A master's key item. DBGET takes a key even from a class that cannot read the item.
+    #[doc(hidden)]
     pub fn key_column(&self) -> Result<Column> {
         let set = self.definition();
         let field = set.key.ok_or_else(|| {

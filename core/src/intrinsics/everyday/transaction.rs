@@ -68,5 +68,5 @@ impl Transaction {
 }
 
 fn list_of<'a>(databases: impl Iterator<Item = &'a Database>) -> BaseList {
-    BaseList::new(0, &databases.map(Database::id).collect::<Vec<_>>())
+    BaseList::new(0, &databases.map(Database::base_id).collect::<Vec<_>>())
 }

@@ -45,6 +45,7 @@ impl Open {
             }
             404 => {
                 answer.halfword(is_enabled).halfword(is_logging).halfword(self.flags.rollback);
+                answer.zeros_to(4).halfword(self.flags.must_recover());
                 answer.zeros_to(6).halfword(transaction_kind).text(logid, 4).word(is_logging);
                 if let Some(transaction) = multiple {
                     answer.word(transaction.id).halfword(transaction.ids.len() as u16);

@@ -81,6 +81,10 @@ impl Parser<'_> {
                 self.report.error(place, "BAD DEVICE CLASS NAME", help);
                 return Err(super::Lost);
             }
+            if set.device.as_deref() == Some("INDEXED") && !set.indexed {
+                let help = "for an index, write /INDEXED straight after MANUAL or AUTOMATIC";
+                self.report.warn(place, "INDEXED IS TAKEN AS A DEVICE CLASS", help);
+            }
         }
         self.require(';', "BAD TERMINATOR - ';' EXPECTED", "end the statement with ;")
     }

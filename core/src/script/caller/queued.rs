@@ -9,21 +9,25 @@ use crate::{Condition, Database, Intrinsic, Status, Wait};
 
 impl HomeCaller {
     /// Gives each open an [`Owner`](crate::Owner), as if it were a program of its own.
+    #[doc(hidden)]
     pub fn with_separate_owners(self) -> Self {
         Self { separate_owners: true, ..self }
     }
 
     /// The status of the last call that ended.
+    #[doc(hidden)]
     pub fn last_status(&self) -> Option<&Status> {
         self.last.as_ref()
     }
 
     /// Performs a request, unless it has to wait for a lock or for another writer.
+    #[doc(hidden)]
     pub fn begin(&mut self, request: &Request) -> Poll<Reply> {
         self.advance(request, true)
     }
 
     /// Goes on with a request that had to wait.
+    #[doc(hidden)]
     pub fn poll(&mut self, request: &Request) -> Poll<Reply> {
         self.advance(request, false)
     }

@@ -78,6 +78,15 @@ pub(crate) fn column_names(catalog: &Catalog, set: SetNumber) -> Vec<Vec<String>
     Namer::default().claim_columns(catalog, catalog.set(set))
 }
 
+/// What a set's table is called where the database is kept.
+pub(crate) fn table_name(catalog: &Catalog, venue: &Venue, set: SetNumber) -> String {
+    let plain = table_names(catalog).swap_remove(set.index());
+    match venue {
+        Venue::Server(server) => server.layout.object(&plain),
+        _ => plain,
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -98,14 +107,5 @@ mod tests {
         ];
         let wishes = cases.map(|(wish, _)| wish.to_owned());
         assert_eq!(Namer::default().claim_all(&wishes), cases.map(|(_, name)| name));
-    }
-}
-
-/// What a set's table is called where the database is kept.
-pub(crate) fn table_name(catalog: &Catalog, venue: &Venue, set: SetNumber) -> String {
-    let plain = table_names(catalog).swap_remove(set.index());
-    match venue {
-        Venue::Server(server) => server.layout.object(&plain),
-        _ => plain,
     }
 }

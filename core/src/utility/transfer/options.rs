@@ -63,6 +63,7 @@ impl FromStr for FileFormat {
 }
 
 /// Where a load reads.
+#[non_exhaustive]
 pub enum Source<'a> {
     /// A file, or a folder with a file for each set.
     Path(&'a Path),
@@ -71,6 +72,7 @@ pub enum Source<'a> {
 }
 
 /// Where an unload writes.
+#[non_exhaustive]
 pub enum Target<'a> {
     /// A file, or a folder for a file for each set.
     Path(&'a Path),

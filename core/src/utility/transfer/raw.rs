@@ -136,7 +136,7 @@ impl Reals {
         let Some(new) = new.filter(|new| is_zero(new) == is_zero(&old)) else {
             let (name, value) = (&column.name, from.to_text(&old).unwrap_or_default());
             let (kind, way_out) = match self.to_ieee {
-                true => ("IEEE", format!("; create the database with --item-real {name}=hp3000")),
+                true => ("IEEE", format!("; create the database with --real-item {name}=hp3000")),
                 false => ("HP 3000", String::new()),
             };
             return Err(format!(

@@ -40,7 +40,7 @@ fn an_error_names_the_item_and_says_what_to_do() {
         assert_eq!(bays.count().unwrap(), 0);
 
         let bay = bays.put(values!["NO": 1], None).unwrap();
-        refused(bays.put(values!["NO": 1], None), Duplicate, 43);
+        refused(bays.put(values!["NO": 1], None), DuplicateKey, 43);
         refused(bays.update(&bay, values!["NO": 2], None), Denied, 41);
         refused(loads.delete(&bay, None), Usage, -31);
         refused(db.set("CODES").unwrap().put(values!["CODE": "A"], None), Denied, -24);
@@ -117,7 +117,7 @@ fn a_number_finds_a_key_whatever_its_sign_form() {
         let lot = lots.get(&5.into()).unwrap().unwrap();
         assert_eq!(lots.get(&b"\x00\x5C"[..].into()).unwrap(), None);
         assert_eq!(lots.get(&0.into()).unwrap(), None);
-        refused(lots.put(values!["LOT": 5], None), Duplicate, 43);
+        refused(lots.put(values!["LOT": 5], None), DuplicateKey, 43);
         lots.update(&lot, values!["LOT": 5, "NOTE": "same"], None).unwrap();
         let pick = picks.put(values!["LOT": 5, "ID": 1], None).unwrap();
         assert_eq!(pick.bytes("LOT").unwrap(), b"\x00\x5F");

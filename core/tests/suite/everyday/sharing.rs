@@ -19,15 +19,17 @@ fn access_mode_1_needs_a_covering_lock() {
     on_each_store(|home| {
         let db = open(home, 1);
         let bays = db.set("BAYS").unwrap();
-        assert!(refused(bays.put(values!["NO": 1], None), NeedsLock, -12).contains("take a lock"));
+        assert!(
+            refused(bays.put(values!["NO": 1], None), LockRequired, -12).contains("take a lock")
+        );
         let hold = db.lock(&[set("BAYS")], None).unwrap();
         let [one, two] = [1, 2].map(|no| bays.put(values!["NO": no], None).unwrap());
         hold.release().unwrap();
 
         let _hold = db.lock(&[bay(LockOperator::Equal, 1)], None).unwrap();
         bays.update(&one, values!["NOTE": "x"], None).unwrap();
-        refused(bays.update(&two, values!["NOTE": "x"], None), NeedsLock, -12);
-        refused(bays.delete(&one, None), NeedsLock, -12);
+        refused(bays.update(&two, values!["NOTE": "x"], None), LockRequired, -12);
+        refused(bays.delete(&one, None), LockRequired, -12);
         refused(open(home, 5).set("BAYS").unwrap().delete(&one, None), Denied, -14);
     });
 }

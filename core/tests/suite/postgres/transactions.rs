@@ -10,7 +10,7 @@ use crate::relay::{Fault, Relay};
 /// Begins a transaction that adds a sale with a new day to each database.
 fn begin(programs: &[Program], day: i32) -> BaseList {
     programs.iter().for_each(|program| succeeds(program.db.dbcontrol("", 7)));
-    let mut list = BaseList::new(0, &programs.iter().map(|at| at.db.id()).collect::<Vec<_>>());
+    let mut list = BaseList::new(0, &programs.iter().map(|at| at.db.base_id()).collect::<Vec<_>>());
     succeeds(list.dbxbegin("", 3, 0));
     programs.iter().for_each(|program| _ = program.put("SALES", &[&words([1, day, day, 0, 0])]));
     list

@@ -130,7 +130,7 @@ fn harmless_departures_from_hp_are_warnings() {
 #[test]
 fn options_set_the_formats_of_items_and_fields() {
     let options =
-        CompileOptions::default().charset(Charset::Cp1252).item_real("draft", RealFormat::Hp3000);
+        CompileOptions::default().charset(Charset::Cp1252).real_item("draft", RealFormat::Hp3000);
     let schema = compile(PORT.as_bytes(), &options).into_result().unwrap();
     let catalog = schema.catalog();
     assert_eq!(catalog.items[4].format.real, RealFormat::Hp3000);
@@ -138,7 +138,7 @@ fn options_set_the_formats_of_items_and_fields() {
     assert_eq!(catalog.sets[2].fields[5].format.charset, Charset::Cp1252);
 
     for (item, cause) in [("DEPTH", "no such item"), ("CREW", "its type is I")] {
-        let options = CompileOptions::default().item_real(item, RealFormat::Hp3000);
+        let options = CompileOptions::default().real_item(item, RealFormat::Hp3000);
         let error = compile(PORT.as_bytes(), &options).into_result().unwrap_err().to_string();
         assert!(error.contains(item) && error.contains(cause), "{error}");
     }

@@ -113,7 +113,7 @@ fn an_interrupted_copy_cannot_be_opened_and_can_be_made_again(new_place: NewPlac
     assert_eq!(copy(&mut ()).unwrap_err().kind(), ErrorKind::Exists);
 
     let clerk = target.home.dbopen(&target.name, "Clerk;", 5, &OpenOptions::default()).unwrap();
-    assert_eq!(clerk.0.class().get(), 10);
+    assert_eq!(clerk.0.user_class().get(), 10);
 }
 
 fn a_long_delete_chain_keeps_its_order(new_place: NewPlace<'_>) {

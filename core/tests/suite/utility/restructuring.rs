@@ -75,7 +75,7 @@ fn items_sets_and_paths_are_matched_by_name(new_place: NewPlace<'_>) {
     assert_eq!(chain(&db, "DAY", &[0, 0, 0, 0x3C]), [6, 5, 1]);
     drop(db);
     let clerk = shop.home.dbopen(&shop.name, "Clerk;", 5, &OpenOptions::default()).unwrap().0;
-    assert_eq!(clerk.class().get(), 10);
+    assert_eq!(clerk.user_class().get(), 10);
 }
 
 fn an_interruption_leaves_the_old_or_the_new_database(new_place: NewPlace<'_>) {

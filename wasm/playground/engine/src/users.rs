@@ -71,7 +71,7 @@ impl<'a> Users<'a> {
                 number: own,
                 base,
                 access_mode: database.access_mode().number(),
-                class: database.class().get(),
+                class: database.user_class().get(),
                 transaction: database.transaction_kind(),
                 is_writing: report.users.iter().any(|user| user.is_caller && user.is_writing),
                 waiting_in,

@@ -4,7 +4,7 @@
 
 use std::collections::BTreeMap;
 
-use super::script::Design;
+use super::design::Design;
 use super::spelling::START_AGAIN;
 use crate::store::sql::mapping::{FORMS, FREED, NOTES, SETS};
 use crate::store::sql::plain::high_characters;

@@ -3,15 +3,15 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
+use super::design::Design;
 use super::routines::{self, GRANT, Routine};
-use super::spelling::{Postgres, quoted};
+use super::spelling::quoted;
 use super::{locks, tables, triggers};
 use crate::schema::Catalog;
 use crate::store::sql::UNIQUE_TEXT;
-use crate::store::sql::mapping::{FORMAT, Mapping, NOTES};
+use crate::store::sql::mapping::{FORMAT, NOTES};
 use crate::store::sql::server::Layout;
-use crate::store::sql::server::layout::{COLUMNS, DATABASES, OWN_TABLES, chains_table};
-use crate::store::sql::spelling::Spelling;
+use crate::store::sql::server::layout::{COLUMNS, DATABASES};
 
 /// Makes sure that the schema can take a database, and has a list to enter it in. The path that it
 /// sets is the one that the routines keep.
@@ -32,35 +32,7 @@ pub(super) const REGISTRY: &str = "DO $$ BEGIN
   END IF;
 END $$";
 
-/// All that the statements are made from.
-pub(super) struct Design<'a> {
-    pub catalog: &'a Catalog,
-    pub spelling: Postgres,
-    pub mapping: Mapping,
-}
-
-impl<'a> Design<'a> {
-    pub fn new(layout: &Arc<Layout>, catalog: &'a Catalog) -> Self {
-        let spelling = Postgres::new(layout, catalog);
-        Self { catalog, mapping: Mapping::new(catalog, &spelling), spelling }
-    }
-
-    /// The name in the schema of something that we add.
-    pub fn name(&self, name: &str) -> String {
-        self.spelling.table(name)
-    }
-
-    pub fn set_tables(&self) -> Vec<String> {
-        self.mapping.tables.iter().map(|table| table.sql.clone()).collect()
-    }
-
-    /// The added tables that the library writes to.
-    pub fn own_tables(&self) -> Vec<String> {
-        let masters = self.catalog.sets.iter().filter(|set| !set.details.is_empty());
-        let chains = masters.map(|set| self.name(&chains_table(set.number)));
-        OWN_TABLES.iter().map(|table| self.name(table)).chain(chains).collect()
-    }
-
+impl Design<'_> {
     fn routines(&self) -> Vec<Routine> {
         let of_sets = self.mapping.tables.iter().flat_map(|table| triggers::routines(self, table));
         routines::shared(self).into_iter().chain(of_sets).collect()

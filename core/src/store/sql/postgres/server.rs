@@ -3,7 +3,8 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::script::{Design, REGISTRY};
+use super::design::Design;
+use super::script::REGISTRY;
 use super::{Postgres, driver};
 use crate::schema::Catalog;
 use crate::store::sql::server::layout::DATABASES;

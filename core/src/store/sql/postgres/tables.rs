@@ -1,6 +1,6 @@
 //! The tables and indexes.
 
-use super::script::Design;
+use super::design::Design;
 use crate::schema::SetKind;
 use crate::store::sql::codec::CANONICAL;
 use crate::store::sql::mapping::{

@@ -81,10 +81,6 @@ pub(crate) trait Connection: Send {
     /// while a commit may be on its way, `InDoubt`.
     fn run(&mut self, batch: &[Statement<'_>], each: EachOfBatch<'_>) -> StoreResult<()>;
 
-    /// How often it has waited for the server.
-    #[allow(dead_code)]
-    fn round_trips(&self) -> u64;
-
     /// The server's number for this connection.
     fn session(&self) -> u64;
 

@@ -54,7 +54,6 @@ pub(super) struct Session {
     savepoint_undone: bool,
     patience: Patience,
     logoff_limit: Duration,
-    round_trips: u64,
     id: u64,
 }
 
@@ -81,7 +80,6 @@ impl Session {
             savepoint_undone: false,
             patience: Patience::new(url, how, lock_wait),
             logoff_limit: limit,
-            round_trips: 0,
             id: 0,
         };
         session.settle(schema.as_deref(), lock_wait)?;
@@ -125,7 +123,6 @@ impl Session {
         call: impl FnOnce(&mut dyn Wire) -> Result<T, Fault>,
     ) -> StoreResult<T> {
         let wire = self.wire.as_mut().map_err(|lost| lost.clone())?;
-        self.round_trips += 1;
         call(wire.as_mut()).map_err(|fault| {
             self.patience.has_expired = fault.code == Some(WAIT_EXPIRED);
             if !fault.is_fatal() {
@@ -223,7 +220,6 @@ impl Session {
                 matches!(outcome, Ok(true)) && !first_only
             })
         })?;
-        self.round_trips += rows.saturating_sub(1) / u64::from(batch);
         if learn && !self.known.contains_key(&*statement.sql) {
             if self.known.len() == MOST_KNOWN_QUERIES {
                 self.known.clear();
@@ -307,10 +303,6 @@ impl Connection for Session {
             self.run_patiently(group, steps.len() > 1, each)?;
         }
         Ok(())
-    }
-
-    fn round_trips(&self) -> u64 {
-        self.round_trips
     }
 
     fn session(&self) -> u64 {

@@ -56,7 +56,6 @@ struct Postgres {
     line: Result<Line, String>,
     session: i32,
     watch: Option<Arc<Watch>>,
-    round_trips: u64,
     forks: u32,
 }
 
@@ -89,7 +88,7 @@ pub(super) fn connect(url: &ServerUrl, how: Connect) -> StoreResult<Box<dyn Conn
     };
     let line = Ok(Line { prepared: Prepared::default(), client, runtime });
     let forks = openturbo_host::forks();
-    let mut postgres = Postgres { logon, line, session: 0, watch: None, round_trips: 0, forks };
+    let mut postgres = Postgres { logon, line, session: 0, watch: None, forks };
     postgres.configure(url, how)?;
     Ok(Box::new(postgres))
 }
@@ -132,7 +131,6 @@ impl Connection for Postgres {
         let Line { prepared, client, runtime } = self.line.as_mut().map_err(|message| {
             StoreError::new(StoreErrorKind::Failed, format!("{message}; open the database again"))
         })?;
-        self.round_trips += 1;
         let mut patrol = Patrol::new(&self.logon, self.session, self.watch.as_ref());
         let heard = Shared::new(false);
         let outcome = runtime.block_on(async {
@@ -165,10 +163,6 @@ impl Connection for Postgres {
                 }
             },
         })
-    }
-
-    fn round_trips(&self) -> u64 {
-        self.round_trips
     }
 
     fn session(&self) -> u64 {

@@ -11,8 +11,8 @@ use crate::store::sql::mapping::{
     Column, FREED, GAPS, HOME, Master, RECORD, SYNONYMS, TURN, Table, VERSION,
 };
 use crate::store::sql::plain::FROM_DETAIL;
+use crate::store::sql::postgres::design::Design;
 use crate::store::sql::postgres::routines::{GROWS, Routine, TAKE};
-use crate::store::sql::postgres::script::Design;
 use crate::store::sql::server::ServerSpelling;
 use crate::store::sql::server::layout::{chains_table, hashed};
 use crate::store::sql::spelling::Spelling;

@@ -9,8 +9,8 @@ mod detail;
 mod master;
 mod values;
 
+use super::design::Design;
 use super::routines::{COUNT, DROP_FORM, KEEP_ROWS, LATCH, Routine, SETTLED};
-use super::script::Design;
 use super::spelling::{LIBRARY_SETTING, quoted};
 use crate::store::sql::mapping::{FORMS, FormPlace, RECORD, Table, VERSION};
 use crate::store::sql::plain::added_columns;

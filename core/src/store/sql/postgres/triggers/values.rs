@@ -4,8 +4,8 @@ use super::refuse;
 use crate::store::sql::mapping::{Column, Kind, Table, orders_as_bytes};
 use crate::store::sql::order::EXACT_REAL;
 use crate::store::sql::plain::{integer_range, narrow};
+use crate::store::sql::postgres::design::Design;
 use crate::store::sql::postgres::routines::encoder;
-use crate::store::sql::postgres::script::Design;
 use crate::value::{Charset, ItemType};
 
 fn bytes_of_text(design: &Design<'_>, column: &Column, text: &str) -> String {

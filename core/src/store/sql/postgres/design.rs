@@ -1,0 +1,40 @@
+//! What the statements that make a database share.
+
+use std::sync::Arc;
+
+use super::spelling::Postgres;
+use crate::schema::Catalog;
+use crate::store::sql::mapping::Mapping;
+use crate::store::sql::server::Layout;
+use crate::store::sql::server::layout::{OWN_TABLES, chains_table};
+use crate::store::sql::spelling::Spelling;
+
+/// All that the statements are made from.
+pub(super) struct Design<'a> {
+    pub catalog: &'a Catalog,
+    pub spelling: Postgres,
+    pub mapping: Mapping,
+}
+
+impl<'a> Design<'a> {
+    pub fn new(layout: &Arc<Layout>, catalog: &'a Catalog) -> Self {
+        let spelling = Postgres::new(layout, catalog);
+        Self { catalog, mapping: Mapping::new(catalog, &spelling), spelling }
+    }
+
+    /// The name in the schema of something that we add.
+    pub fn name(&self, name: &str) -> String {
+        self.spelling.table(name)
+    }
+
+    pub fn set_tables(&self) -> Vec<String> {
+        self.mapping.tables.iter().map(|table| table.sql.clone()).collect()
+    }
+
+    /// The added tables that the library writes to.
+    pub fn own_tables(&self) -> Vec<String> {
+        let masters = self.catalog.sets.iter().filter(|set| !set.details.is_empty());
+        let chains = masters.map(|set| self.name(&chains_table(set.number)));
+        OWN_TABLES.iter().map(|table| self.name(table)).chain(chains).collect()
+    }
+}
