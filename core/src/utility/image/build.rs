@@ -45,16 +45,22 @@ pub fn create(
         }
         created => created?,
     }
-    let (mut store, holder) = seize(url, name)?;
+    // Removing it takes a connection, for which a full disk has no room.
+    let stays = |error: Error| {
+        let message = format!(
+            "{error}; an unfinished {name} may stay until this is run again, or it is purged"
+        );
+        Error::new(error.kind(), message)
+    };
+    let (mut store, holder) = seize(url, name).map_err(stays)?;
     let begun = store.begin(Span::Sole).map_err(Error::from);
     match begun.and_then(|()| fill(&mut *store, outline, feed, progress)) {
         Ok(entries) => Ok(Built { entries, url: store.url(), venue: store.venue() }),
         Err(error) => {
             let _ = store.rollback();
             drop((store, holder));
-            // If it stays, it is still marked as unfinished.
-            let _ = is_unfinished(url, name).then(|| discard(url, name));
-            Err(error)
+            let is_gone = is_unfinished(url, name) && discard(url, name).is_ok();
+            Err(if is_gone { error } else { stays(error) })
         }
     }
 }

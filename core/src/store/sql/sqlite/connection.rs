@@ -234,6 +234,10 @@ pub(super) fn failure(path: &Path, error: &rusqlite::Error) -> StoreError {
             (Busy, "another SQL client has held it for too long")
         }
         Some(ErrorCode::DiskFull) => (Failed, "the disk is full"),
+        // SQLite has no better word for a `-shm` file that cannot grow.
+        _ if error.sqlite_extended_error_code() == Some(rusqlite::ffi::SQLITE_IOERR_SHMSIZE) => {
+            (Failed, "the disk is full, or a quota is used up")
+        }
         Some(ErrorCode::SystemIoFailure) => (Failed, "the disk has failed, or a quota is used up"),
         Some(ErrorCode::ConstraintViolation) => {
             (Failed, "a trigger or constraint refused the change")

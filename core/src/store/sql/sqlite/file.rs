@@ -13,7 +13,7 @@ use super::connection::{
 };
 use super::spelling::{DATABASE, Sqlite};
 use crate::schema::Catalog;
-use crate::store::StoreErrorKind::{Corrupt, Exists, Failed, Missing, NewerFormat};
+use crate::store::StoreErrorKind::{Corrupt, Denied, Exists, Failed, Missing, NewerFormat};
 use crate::store::sql::mapping::FORMAT;
 use crate::store::sql::modify;
 use crate::store::sql::store::{SqlStore, read_catalog};
@@ -23,8 +23,6 @@ use crate::store::{Connect, Store, StoreResult};
 const CREATION_WAIT: Duration = Duration::from_secs(30);
 /// The longest wait that SQLite can count.
 const LONGEST_WAIT: Duration = Duration::from_millis(i32::MAX as u64);
-
-const SMALLEST_PAGE: u64 = 512;
 
 /// Our triggers do the work of the foreign keys.
 const PRAGMAS: &str = "PRAGMA foreign_keys = OFF; PRAGMA temp_store = MEMORY; \
@@ -110,8 +108,14 @@ pub(in crate::store) fn open(path: &Path, name: &str, how: Connect) -> StoreResu
     }
     let failed = |error| failure(&path, &error);
     let sqlite = connect(&path, OpenFlags::empty(), how.busy_limit).map_err(failed)?;
+    // Even a reader would leave `-wal` and `-shm` files behind that no writer could use.
+    if sqlite.is_readonly(rusqlite::MAIN_DB).map_err(failed)? {
+        return Err(about(&path, Denied, "it is read-only, and every open needs write access"));
+    }
     let catalog = stored_catalog(&sqlite, &path)?;
-    if ends_within_a_page(&path) {
+    let page: u32 =
+        sqlite.pragma_query_value(None, "page_size", |row| row.get(0)).map_err(failed)?;
+    if ends_within_a_page(&path, page.into()) {
         return Err(about(&path, Corrupt, "it has been cut short"));
     }
     configure(&sqlite, how).map_err(failed)?;
@@ -121,16 +125,14 @@ pub(in crate::store) fn open(path: &Path, name: &str, how: Connect) -> StoreResu
 
 /// SQLite notices pages that are missing, but reads the lost part of a last page as zeros. While
 /// the log has pages, the file may be in the middle of a checkpoint.
-fn ends_within_a_page(path: &Path) -> bool {
+fn ends_within_a_page(path: &Path, page: u64) -> bool {
     let length = |file: &Path| fs::metadata(file).map_or(0, |found| found.len());
-    length(&sibling(path, "-wal")) == 0 && !length(path).is_multiple_of(SMALLEST_PAGE)
+    length(&sibling(path, "-wal")) == 0 && !length(path).is_multiple_of(page)
 }
 
 fn configure(sqlite: &rusqlite::Connection, how: Connect) -> rusqlite::Result<()> {
     // A copy made by `.dump` or `VACUUM INTO` has lost its journal mode.
-    if !sqlite.is_readonly(rusqlite::MAIN_DB)? {
-        sqlite.pragma_update(None, "journal_mode", "WAL")?;
-    }
+    sqlite.pragma_update(None, "journal_mode", "WAL")?;
     sqlite.pragma_update(None, "synchronous", if how.always_sync { "FULL" } else { "NORMAL" })?;
     sqlite.execute_batch(PRAGMAS)
 }
