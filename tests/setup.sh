@@ -36,7 +36,7 @@ need_python() {
 # with_servers [--only ENGINE] COMMAND...: runs a command beside a private PostgreSQL and the Oracle
 # stand-in. tests/servers/run.py says how it finds them.
 with_servers() {
-    need_packages postgresql openssl python3-venv
+    need_packages postgresql openssl procps python3-venv
     (need_python servers -r tests/servers/requirements.txt)
     "$TOOLS/servers/bin/python" tests/servers/run.py "$@"
 }

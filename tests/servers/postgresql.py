@@ -1,11 +1,17 @@
-"""A private PostgreSQL cluster on loopback."""
+"""A private PostgreSQL cluster on loopback.
+
+As a program, it kills or starts the cluster in a folder: postgresql.py FOLDER kill|start
+"""
 
 import os
 import shutil
+import signal
 import socket
 import subprocess
+import sys
+import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -30,6 +36,14 @@ def installed_programs() -> Path:
     return Path(initdb).parent
 
 
+def is_running(process: int) -> bool:
+    """False for a zombie too: in a container there may be nobody to reap it."""
+    try:
+        return Path(f"/proc/{process}/stat").read_text().rpartition(") ")[2][0] not in "ZX"
+    except (FileNotFoundError, ProcessLookupError):
+        return False
+
+
 @dataclass
 class Cluster:
     programs: Path
@@ -49,6 +63,28 @@ class Cluster:
             log = self.folder / "log"
             told = log.read_text()[-2000:] if log.exists() else ""
             raise SystemExit(f"{program} failed:\n{done.stdout}{done.stderr}{told}")
+
+    def start(self) -> None:
+        self.run("pg_ctl", "start", "--wait", "-D", self.folder / "data", "-l", self.folder / "log")
+
+    def kill(self) -> None:
+        """Sends SIGKILL to every process of the server, and returns once all are gone."""
+        lock = self.folder / "data" / "postmaster.pid"
+        parent = int(lock.read_text().split()[0])
+        # Stopped, it starts no more children and cannot shut the others down in good order.
+        os.kill(parent, signal.SIGSTOP)
+        while Path(f"/proc/{parent}/stat").read_text().rpartition(") ")[2][0] != "T":
+            time.sleep(0.001)
+        listed = subprocess.run(["pgrep", "-P", str(parent)], capture_output=True, check=True)
+        processes = [*map(int, listed.stdout.split()), parent]
+        for process in processes:
+            with suppress(ProcessLookupError):
+                os.kill(process, signal.SIGKILL)
+        while any(map(is_running, processes)):
+            time.sleep(0.001)
+        # A zombie would pass for their owner.
+        for stale in [lock, *self.folder.glob(".s.PGSQL.*.lock")]:
+            stale.unlink()
 
     def sql(self, database: str, *statements: str) -> None:
         """Runs statements as the superuser, who gets in through the cluster's own socket."""
@@ -75,8 +111,14 @@ def cluster(programs: Path, folder: Path, settings: Sequence[str] = ()) -> Itera
     ]
     with (data / "postgresql.conf").open("a") as conf:
         conf.write("\n".join([*place, "max_connections = 500", *settings, ""]))
-    server.run("pg_ctl", "start", "--wait", "-D", data, "-l", folder / "log")
+    server.start()
     try:
         yield server
     finally:
-        server.run("pg_ctl", "stop", "--mode=immediate", "-D", data)
+        if (data / "postmaster.pid").exists():
+            server.run("pg_ctl", "stop", "--mode=immediate", "-D", data)
+
+
+if __name__ == "__main__":
+    running = Cluster(installed_programs(), Path(sys.argv[1]), port=0)
+    {"kill": running.kill, "start": running.start}[sys.argv[2]]()

@@ -4,11 +4,13 @@ The command finds their store URLs in OPENTURBO_TEST_POSTGRES and OPENTURBO_TEST
 certificate of PostgreSQL's authority in OPENTURBO_TEST_POSTGRES_CA. A second logon, GUEST, has the
 same password as the first and owns nothing. OPENTURBO_TEST_ORACLE_TLS is the stand-in behind TLS,
 and OPENTURBO_TEST_ORACLE_STATEMENTS a file of the statements that it has been sent.
+OPENTURBO_TEST_POSTGRES_CONTROL is a program that takes `kill` or `start`, and does so to PostgreSQL.
 """
 
 import argparse
 import os
 import secrets
+import shlex
 import signal
 import subprocess
 import sys
@@ -46,7 +48,12 @@ def start_postgres(stack: ExitStack, folder: Path, password: str, durable: bool)
         f"CREATE ROLE guest LOGIN PASSWORD '{password}'",
         "CREATE DATABASE turbo OWNER turbo",
     )
+    control = folder / "control"
+    command = [sys.executable, str(Path(__file__).resolve().with_name("postgresql.py")), str(home)]
+    control.write_text(f'#!/bin/sh\nexec {shlex.join(command)} "$1"\n')
+    control.chmod(0o700)
     return {
+        "OPENTURBO_TEST_POSTGRES_CONTROL": str(control),
         "OPENTURBO_TEST_POSTGRES": f"postgres://turbo:{password}@127.0.0.1:{server.port}/turbo",
         "OPENTURBO_TEST_POSTGRES_CA": str(authority),
     }

@@ -87,6 +87,17 @@ impl Child {
         process.kill().unwrap();
         process.wait().unwrap();
     }
+
+    /// The replies that have come and have not been taken.
+    pub fn replies_so_far(&mut self) -> Vec<String> {
+        self.replies.try_iter().collect()
+    }
+
+    /// Kills it, and gives all its replies that have not been taken.
+    pub fn last_words(mut self) -> Vec<String> {
+        self.kill();
+        self.replies.iter().collect()
+    }
 }
 
 impl Drop for Child {

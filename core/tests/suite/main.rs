@@ -24,6 +24,8 @@ mod sorted_chains;
 mod sql_file;
 mod sql_mapping;
 mod stores;
+#[cfg(feature = "sqlite")]
+mod survival;
 mod transfer;
 mod two_phase_commit;
 mod user_log;

@@ -43,7 +43,9 @@ impl Client {
     /// The rows, with bars between the values and blanks between the rows, or the error's message.
     fn attempt(&self, sql: &str) -> Result<String, String> {
         let answer = self.1.block_on(self.0.simple_query(sql));
-        let answer = answer.map_err(|error| format!("{:?}", error.as_db_error().unwrap()))?;
+        let answer = answer.map_err(|error| {
+            error.as_db_error().map_or(error.to_string(), |told| format!("{told:?}"))
+        })?;
         let rows = answer.iter().filter_map(|message| {
             let SimpleQueryMessage::Row(row) = message else { return None };
             Some(
