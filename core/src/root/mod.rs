@@ -119,6 +119,17 @@ impl Flags {
         from_note(FLAGS, store.note(FLAGS)?.as_deref())
     }
 
+    /// The flags in a note that a log holds, which must be their note and no other.
+    pub fn from_logged(name: &str, text: Option<&str>) -> StoreResult<Self> {
+        from_note(name, text).and_then(|flags| match name {
+            FLAGS => Ok(flags),
+            _ => Err(StoreError::new(
+                StoreErrorKind::Corrupt,
+                format!("no call changes the note {name}"),
+            )),
+        })
+    }
+
     /// The change that stores these flags.
     pub fn saved(&self) -> Change {
         Change::Note { name: FLAGS.into(), text: Some(to_note(self)) }

@@ -146,8 +146,8 @@ impl Recoverer<'_> {
                 if self.options.rollback_only {
                     break;
                 }
-                if !is_next || actions.len() != commit.actions {
-                    let number = self.position.number + 1;
+                let number = self.position.number + 1;
+                if !is_next || commit.reaches.number != number || actions.len() != commit.actions {
                     let problem =
                         format!("commit {number} is missing or damaged before line {line}");
                     return Err(self.history.reader.error(problem).into());

@@ -4,9 +4,10 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use crate::placement::{Policy, Refusal, Writer};
+use crate::root::Flags;
 use crate::schema::{Catalog, Set, SetKind, SetNumber};
 use crate::status::{Call, Failure, Intrinsic};
-use crate::store::{Change, Intent, RecordNumber, Seek, Store};
+use crate::store::{Intent, RecordNumber, Seek, Store};
 use crate::user_log::Action;
 
 #[derive(Clone)]
@@ -42,8 +43,10 @@ impl Replay {
                 self.make(store, policy, &edit).map(drop)
             }
             Action::Note { name, text } => {
-                let change = Change::Note { name: name.clone(), text: text.clone() };
-                store.apply(&change).map_err(|error| error.to_string())
+                let flags = Flags::from_logged(name, text.as_deref());
+                flags
+                    .and_then(|flags| store.apply(&flags.saved()))
+                    .map_err(|error| error.to_string())
             }
             Action::Undone { .. } => Ok(()),
         }

@@ -361,6 +361,35 @@ fn damage_within_the_log_is_an_error_and_not_a_gap_in_the_data() {
 }
 
 #[test]
+fn a_line_with_a_right_checksum_cannot_spoil_the_root_or_the_position() {
+    let note = |name: &str, text: &str| {
+        format!(r#"{{"action":{{"note":{{"name":"{name}","text":{text}}}}}}}}}"#)
+    };
+    let last_number = format!("\"number\":{}", u64::MAX);
+    for (line, from, to, cause) in [
+        (4, r#"{"action""#, note("root.flags", "null"), "root.flags is damaged"),
+        (4, r#"{"action""#, note("root.flags", r#""[7""#), "root.flags is damaged"),
+        (4, r#"{"action""#, note("root.passwords", r#""{}""#), "no call changes"),
+        (8, "\"number\"", last_number + r#","id":"x"}}}}"#, "commit 3 is missing or damaged"),
+    ] {
+        let site = three_puts();
+        site.edit_log(|lines| {
+            let json = format!("{}{to}", lines[line][9..].split_once(from).unwrap().0);
+            lines[line] = format!("{:08x} {json}", crc32fast::hash(json.as_bytes()));
+            lines.iter_mut().skip(9).for_each(String::clear);
+            if line == 8 {
+                let done =
+                    r#"{"format":1,"time":0,"open":"","transaction":0,"event":{"done":"x"}}"#;
+                lines.push(format!("{:08x} {done}", crc32fast::hash(done.as_bytes())));
+            }
+        });
+        let error = site.recover(|_| ()).unwrap_err();
+        assert!(error.contains(cause), "{error}");
+        assert_eq!(site.hours(), [0; 0]);
+    }
+}
+
+#[test]
 fn a_foreign_or_newer_log_is_refused() {
     let site = three_puts();
     fs::write(site.path("log/*.log"), "WEEK,HOURS\n1,2\n").unwrap();
