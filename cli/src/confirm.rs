@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal};
 
 use crate::failure::{Failure, Outcome};
-use crate::output;
+use crate::{input, output};
 
 #[derive(clap::Args)]
 pub(crate) struct Confirm {
@@ -25,8 +25,7 @@ impl Confirm {
             )));
         }
         output::prompt(format_args!("Really {action}? [y/N] "));
-        let mut answer = String::new();
-        io::stdin().read_line(&mut answer)?;
+        let answer = input::line()?.unwrap_or_default();
         match answer.trim().to_ascii_lowercase().as_str() {
             "y" | "yes" => Ok(()),
             _ => Err(Failure::new("nothing was changed")),

@@ -15,6 +15,9 @@ use crate::output;
 
 /// A job is read whole before any of it runs.
 const MOST_BYTES: u64 = 16 << 20;
+const MOST_LINES: usize = 200_000;
+/// In bytes, with the lines that continue it.
+const LONGEST_COMMAND: usize = 32_768;
 
 pub(crate) enum Console {
     Terminal { editor: Box<Editor<Words, DefaultHistory>>, history: Option<PathBuf> },
@@ -52,6 +55,9 @@ impl Console {
         }
         let text = decode_file(&bytes).map_err(|problem| unreadable(&problem))?;
         let text = text.trim_end_matches('\x1A').replace("\r\n", "\n").replace('\r', "\n");
+        if text.lines().nth(MOST_LINES).is_some() {
+            return Err(unreadable(&format_args!("it has more than {MOST_LINES} lines")));
+        }
         let lines: Vec<_> = text.lines().map(String::from).collect();
         Ok(Self::Job { name, lines: lines.into_iter(), number: 0 })
     }
@@ -93,7 +99,7 @@ impl Console {
                 Err(Failure::Message(message)) if message == "interrupted" => continue,
                 other => return other.map(drop),
             };
-            match (obey(&mut self, line.trim()), &self) {
+            match (check_length(&line).and_then(|()| obey(&mut self, line.trim())), &self) {
                 (Ok(true), _) => {}
                 (Ok(false), _) => return Ok(()),
                 (Err(Failure::Message(message)), Self::Job { name, number, .. }) => {
@@ -106,6 +112,13 @@ impl Console {
                 (Err(failure), _) => return Err(failure),
             }
         }
+    }
+}
+
+pub(crate) fn check_length(command: &str) -> Outcome {
+    match command.len() {
+        ..=LONGEST_COMMAND => Ok(()),
+        _ => Err(Failure::new(format_args!("a command may have {LONGEST_COMMAND} bytes at most"))),
     }
 }
 

@@ -8,6 +8,7 @@ mod confirm;
 mod console;
 mod diagnostics;
 mod failure;
+mod input;
 mod output;
 mod progress;
 mod schema_file;

@@ -10,7 +10,7 @@ use openturbo_core::script::{Caller, HomeCaller, Reply, Request, Requirement, Sc
 use openturbo_core::value::ByteOrder;
 
 use crate::failure::{Failure, Outcome};
-use crate::output;
+use crate::{input, output};
 
 #[derive(clap::Args)]
 pub(crate) struct Run {
@@ -154,13 +154,12 @@ struct Driver;
 
 impl Caller for Driver {
     fn perform(&mut self, request: &Request) -> Reply {
-        let mut line = String::new();
         if output::print_json_line(request).is_err() {
             return Reply::error("cannot write the request to standard output");
         }
-        match io::stdin().read_line(&mut line) {
-            Ok(0) => Reply::error("standard input ended before the reply"),
-            Ok(_) => serde_json::from_str(&line)
+        match input::line() {
+            Ok(None) => Reply::error("standard input ended before the reply"),
+            Ok(Some(line)) => serde_json::from_str(&line)
                 .unwrap_or_else(|error| Reply::error(format_args!("the reply is bad: {error}"))),
             Err(error) => Reply::error(format_args!("cannot read the reply: {error}")),
         }

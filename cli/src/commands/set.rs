@@ -1,10 +1,8 @@
 //! `openturbo set`
 
-use std::io;
-
 use crate::base::Base;
 use crate::failure::Outcome;
-use crate::output;
+use crate::{input, output};
 
 #[derive(clap::Args)]
 pub(crate) struct Set {
@@ -22,7 +20,7 @@ impl Set {
     pub fn run(self) -> Outcome {
         let mut value = self.value;
         if value == "-" && !self.name.eq_ignore_ascii_case("wildcard") {
-            value = io::stdin().lines().next().transpose()?.unwrap_or_default();
+            value = input::line()?.unwrap_or_default();
         }
         tell_inert(&self.base.home().set(&self.base.text, &[(&self.name, &value)])?);
         output::message(format_args!("Set {} for {}", self.name, self.base.name()));

@@ -5,6 +5,7 @@ mod codegen;
 mod create;
 mod demo;
 mod formats;
+mod limits;
 mod operate;
 mod query;
 mod run;

@@ -1,7 +1,7 @@
 //! `openturbo.toml`.
 
 use std::collections::BTreeMap;
-use std::io::{ErrorKind, Read};
+use std::io::ErrorKind;
 use std::path::Path;
 
 use toml::{Table, Value};
@@ -9,9 +9,8 @@ use toml::{Table, Value};
 use super::BaseName;
 use crate::error::Error;
 use crate::root::Settings;
+use crate::small_file;
 use crate::value::decode_file;
-
-const MOST_BYTES: u64 = 1 << 20;
 
 /// One `[databases.NAME]` table.
 #[derive(Default)]
@@ -24,14 +23,10 @@ pub(super) struct Section {
 /// The sections of the file in `folder`, by base name; none if there is no such file.
 pub(super) fn read(folder: &Path) -> Result<BTreeMap<String, Section>, Error> {
     let path = folder.join(super::CONFIG_FILE);
-    let mut bytes = Vec::new();
-    let read =
-        std::fs::File::open(&path).and_then(|f| f.take(MOST_BYTES + 1).read_to_end(&mut bytes));
-    match read {
+    match small_file::read(&path) {
         Err(error) if error.kind() == ErrorKind::NotFound => Ok(BTreeMap::new()),
         Err(error) => Err(error.to_string()),
-        Ok(length) if length as u64 > MOST_BYTES => Err("it is larger than 1 MiB".into()),
-        Ok(_) => decode_file(&bytes).and_then(|text| parse(&text)),
+        Ok(bytes) => decode_file(&bytes).and_then(|text| parse(&text)),
     }
     .map_err(|problem| Error::configuration(format!("{}: {problem}", path.display())))
 }

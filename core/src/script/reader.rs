@@ -16,6 +16,8 @@ use crate::value::utf16;
 const MAX_LINE: usize = 32_768;
 /// Lines and bytes, with each round of a `repeat` counted.
 const MAX_LINES: usize = 200_000;
+/// A term takes far more memory than its two bytes of text.
+const MAX_TERMS: usize = 2_000_000;
 const MAX_NESTED_REPEATS: usize = 4;
 const NOT_TEXT: &str = "the line is not plain text in UTF-8; write other bytes as x'00FF'";
 
@@ -147,6 +149,7 @@ pub(super) struct Reader {
     schemas: BTreeMap<String, Arc<InlineSchema>>,
     lines_read: usize,
     bytes_read: usize,
+    terms_read: usize,
     statements: Vec<Statement>,
     requirements: Vec<Requirement>,
 }
@@ -160,6 +163,7 @@ impl Reader {
             schemas: BTreeMap::new(),
             lines_read: 0,
             bytes_read: 0,
+            terms_read: 0,
             statements: Vec::new(),
             requirements: Vec::new(),
         }
@@ -186,7 +190,7 @@ impl Reader {
     /// The statements completed so far. The limits then start afresh, so a console can go on.
     pub fn take(&mut self) -> Vec<Statement> {
         if !self.is_in_block() {
-            (self.lines_read, self.bytes_read) = (0, 0);
+            (self.lines_read, self.bytes_read, self.terms_read) = (0, 0, 0);
         }
         std::mem::take(&mut self.statements)
     }
@@ -274,6 +278,12 @@ impl Reader {
 
     fn statement(&mut self, place: &Place, text: &str) -> Fallible<()> {
         let (terms, source) = scan(text)?;
+        self.terms_read += terms.iter().map(Term::count).sum::<usize>();
+        if self.terms_read > MAX_TERMS {
+            return Err(format!(
+                "a script may have {MAX_TERMS} values and names at most, repeats included"
+            ));
+        }
         let Some((first, rest)) = terms.split_first() else { return Ok(()) };
         let mut begin = |kind| {
             self.block = Some(Block { start: place.clone(), kind, lines: Vec::new() });

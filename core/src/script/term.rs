@@ -37,6 +37,15 @@ impl Term {
         }
     }
 
+    /// How many terms this is, with those inside it.
+    pub fn count(&self) -> usize {
+        1 + match self {
+            Self::Word(_) | Self::Text(_) | Self::Hex(_) => 0,
+            Self::Raw(terms) | Self::Group(terms) => terms.iter().map(Self::count).sum(),
+            Self::Typed(_, term) | Self::Times(_, term) | Self::Pair(_, term) => term.count(),
+        }
+    }
+
     /// Whether the term is a whole number of any size.
     pub fn is_number(&self) -> bool {
         self.word().is_some_and(|word| {

@@ -32,6 +32,10 @@ impl Reader {
     pub fn open(path: &Path) -> Result<Self, LogError> {
         let fail =
             |error: std::io::Error| LogError { path: path.into(), problem: error.to_string() };
+        // A log is read twice, and a device or a pipe may never end.
+        if !path.metadata().map_err(fail)?.is_file() {
+            return Err(LogError { path: path.into(), problem: "it is not a plain file".into() });
+        }
         let input = BufReader::new(File::open(path).map_err(fail)?);
         Ok(Self { path: path.into(), input, text: Vec::new(), number: 0, damaged: (0, 0) })
     }

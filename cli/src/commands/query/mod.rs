@@ -151,6 +151,7 @@ impl Shell {
         let mut line = line.to_owned();
         while let Some(start) = line.strip_suffix('&') {
             line = format!("{start} {}", console.line(">>")?.unwrap_or_default().trim());
+            crate::console::check_length(&line)?;
         }
         if !line.to_ascii_uppercase().contains("DBOPEN") && !self.script.wants_more() {
             console.remember(&line);

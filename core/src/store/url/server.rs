@@ -1,10 +1,12 @@
 //! The address of a server, and the logon to use there.
 
 use std::fmt;
+use std::io::BufRead;
 use std::path::Path;
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 
+use crate::small_file;
 use crate::store::sql::Dialect;
 use crate::store::{StoreError, StoreErrorKind, StoreResult};
 
@@ -109,9 +111,10 @@ impl ServerUrl {
             return std::env::var(variable).map(Some).map_err(unset);
         }
         if let Some(file) = self.option(PASSWORD_FILE) {
-            let text = std::fs::read_to_string(file)
+            let line = small_file::read(file)
+                .and_then(|bytes| bytes.lines().next().transpose())
                 .map_err(|error| bad(format!("cannot read the password file {file}: {error}")))?;
-            return Ok(Some(text.lines().next().unwrap_or_default().into()));
+            return Ok(Some(line.unwrap_or_default()));
         }
         Ok(std::env::var(PASSWORD_VARIABLE).ok())
     }

@@ -7,6 +7,20 @@ fn clean() -> String {
 }
 
 #[test]
+fn a_row_goes_on_through_quoted_and_escaped_line_ends() {
+    for (file, entries) in [
+        ("\"a\n\"\"\nb\"\nc\n", "a\n\"\nb c     "),
+        ("a\\\n\"\\\nb\nc\n", "a\n\"\nb c     "),
+        ("\"\\\n\\\"\n\n\"\n\"c\"\n", "\n\"\n\n  c     "),
+    ] {
+        let base = yard();
+        base.load("NOTES", file, |o| (o.format, o.escape) = (Some(FileFormat::Csv), Some('\\')))
+            .unwrap();
+        assert_eq!(base.raw("NOTES"), entries.as_bytes(), "{file:?}");
+    }
+}
+
+#[test]
 fn csv_loads_as_people_save_it() {
     let (clean, rows) = (clean(), [BOLT_ROW, NUT_ROW].concat());
     let quoted = |line: &str| format!("\"{}\"\n", line.replace(',', "\",\""));

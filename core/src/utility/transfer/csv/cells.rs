@@ -15,6 +15,13 @@ pub(super) struct Dialect {
     pub escape: Option<u8>,
 }
 
+/// Why a row goes on in the next line.
+#[derive(Clone, Copy)]
+enum Open {
+    InQuotes,
+    Escaped,
+}
+
 #[derive(Clone, Default)]
 pub(super) struct Cells {
     bytes: Vec<u8>,
@@ -40,14 +47,20 @@ impl Cells {
                 return Ok(false);
             }
             self.line = lines.number;
-            let mut is_whole = self.split(without_end(source), dialect);
-            while !is_whole {
+            let mut open = self.split(without_end(source), dialect);
+            while let Some(within) = open {
                 let start = source.len();
                 if start > LONGEST_ROW || !lines.next(source)? {
                     return Err(self.unclosed(lines));
                 }
-                let may_end = dialect.escape.is_some() || source[start..].contains(&dialect.quote);
-                is_whole = may_end && self.split(without_end(source), dialect);
+                // Only the line that ends the row has all of it split again.
+                let opening: &[u8] = match within {
+                    Open::InQuotes => &[dialect.quote, b'\n'],
+                    Open::Escaped => b"\n",
+                };
+                let line = [opening, without_end(&source[start..])].concat();
+                open =
+                    self.split(&line, dialect).or_else(|| self.split(without_end(source), dialect));
             }
             // The rows that such a quote has swallowed cannot be told apart.
             if self.misquoted.is_some() && lines.number > self.line {
@@ -85,8 +98,8 @@ impl Cells {
         self.spans.iter().rposition(is_filled).map_or(0, |last| last + 1)
     }
 
-    /// False if the row goes on in the next line.
-    fn split(&mut self, mut rest: &[u8], dialect: Dialect) -> bool {
+    /// `None` if the row is whole.
+    fn split(&mut self, mut rest: &[u8], dialect: Dialect) -> Option<Open> {
         let Dialect { separator, quote, escape } = dialect;
         let padding = |text: &[u8]| {
             text.iter()
@@ -115,7 +128,7 @@ impl Cells {
                             self.bytes.push(*first);
                             rest
                         }
-                        [] => return false,
+                        [] => return Some(Open::InQuotes),
                     };
                 }
                 rest = &rest[1 + padding(&rest[1..])..];
@@ -129,7 +142,7 @@ impl Cells {
                 let (byte, after) = match after.split_first() {
                     _ if Some(*first) != escape => (first, after),
                     Some(escaped) => escaped,
-                    None => return false,
+                    None => return Some(Open::Escaped),
                 };
                 self.bytes.push(*byte);
                 rest = after;
@@ -137,7 +150,7 @@ impl Cells {
             self.spans.push((start..self.bytes.len(), inside.is_some()));
             match rest.split_first() {
                 Some((_, after)) => rest = after,
-                None => return true,
+                None => return None,
             }
         }
     }

@@ -4,7 +4,7 @@ use super::fields::{self, Field};
 use crate::error::Error;
 use crate::schema::{Catalog, Set, SetKind, SetNumber};
 use crate::utility::transfer::columns::{Column, Columns, Meaning, excerpt, named};
-use crate::utility::transfer::lines::{Lines, reading, without_end};
+use crate::utility::transfer::lines::{LONGEST_ROW, Lines, reading, without_end};
 use crate::utility::transfer::number::Numbers;
 use crate::utility::transfer::options::mark;
 use crate::utility::transfer::row::{Reader, Row, rounded};
@@ -13,6 +13,8 @@ use crate::value::{Charset, ValueError, trim_blanks};
 
 /// No entry has more sub-items.
 const MOST_FIELDS: usize = 1 << 13;
+/// A database has 240, and a file may come back to one.
+const MOST_SETS: usize = 4096;
 
 enum Control<'a> {
     Database,
@@ -73,7 +75,7 @@ pub(in crate::utility::transfer) struct ExportReader<'a> {
     wanted: Option<&'a Set>,
     /// `None` while lines are passed over.
     section: Option<Section<'a>>,
-    has_named_a_set: bool,
+    sets_named: usize,
     has_met_wanted: bool,
     preamble: Vec<u8>,
     numbers: Numbers,
@@ -95,7 +97,7 @@ impl<'a> ExportReader<'a> {
             separator: mark("separator", options.separator)?.unwrap_or(b','),
             wanted: set.filter(|_| options.set.is_some()),
             section: None,
-            has_named_a_set: false,
+            sets_named: 0,
             has_met_wanted: false,
             preamble: Vec::new(),
             numbers: Numbers::new(Some('.'), options.round),
@@ -115,8 +117,11 @@ impl<'a> ExportReader<'a> {
             Some(Control::Set { number, name }) => self.enter(number, name)?,
             Some(Control::Item { position, name, count }) => {
                 let section = self.section.as_mut().filter(|section| !section.has_begun);
-                let listed = section.map_or(Ok(()), |section| section.list(position, name, count));
-                listed.map_err(|problem| self.lines.error(problem))?;
+                let Some(section) = section else { return Ok(()) };
+                if self.preamble.len() > LONGEST_ROW {
+                    return Err(self.lines.error("the list of items is too long"));
+                }
+                section.list(position, name, count).map_err(|problem| self.lines.error(problem))?;
             }
             Some(Control::Database) | None => return Ok(()),
         }
@@ -126,7 +131,10 @@ impl<'a> ExportReader<'a> {
 
     /// A set goes by its name and, if the database has no such name, by its number.
     fn enter(&mut self, number: usize, name: &str) -> Result<(), Error> {
-        (self.section, self.has_named_a_set) = (None, true);
+        (self.section, self.sets_named) = (None, self.sets_named + 1);
+        if self.sets_named > MOST_SETS {
+            return Err(self.lines.error(format!("a file may name {MOST_SETS} sets at most")));
+        }
         self.preamble.clear();
         if named(&self.options.ignore, name, String::as_str).is_some() {
             return Ok(());
@@ -142,6 +150,7 @@ impl<'a> ExportReader<'a> {
                 self.catalog.name
             )));
         };
+        let name = excerpt(name);
         if by_name.is_none() {
             self.notes.push(format!("{name} was taken for set {number}, {}", set.name));
         }
@@ -263,7 +272,7 @@ impl Reader for ExportReader<'_> {
         loop {
             row.source.clear();
             if !self.lines.next(&mut row.source)? {
-                return match self.wanted.filter(|_| self.has_named_a_set && !self.has_met_wanted) {
+                return match self.wanted.filter(|_| self.sets_named > 0 && !self.has_met_wanted) {
                     Some(set) => {
                         Err(self.lines.error(format!("the file ends, with no set {}", set.name)))
                     }
@@ -273,7 +282,7 @@ impl Reader for ExportReader<'_> {
             match (row.source.trim_ascii(), &self.section) {
                 ([], _) => {}
                 ([b'#', ..], _) => self.control(&row.source)?,
-                (_, None) if self.has_named_a_set => {}
+                (_, None) if self.sets_named > 0 => {}
                 (_, None) => {
                     return Err(self.lines.error("no # SET line names the set; name it yourself"));
                 }

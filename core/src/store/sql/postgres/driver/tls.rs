@@ -13,6 +13,7 @@ use rustls::{ClientConfig, DigitallySignedStruct, RootCertStore, SignatureScheme
 use tokio_postgres::config::SslMode;
 use tokio_postgres_rustls::MakeRustlsConnect;
 
+use crate::small_file;
 use crate::store::{ServerUrl, StoreError, StoreErrorKind, StoreResult};
 
 fn bad(message: String) -> StoreError {
@@ -21,6 +22,10 @@ fn bad(message: String) -> StoreError {
 
 fn unreadable(file: &str, error: impl Display) -> StoreError {
     bad(format!("cannot use {file} for TLS: {error}"))
+}
+
+fn read(file: &str) -> StoreResult<Vec<u8>> {
+    small_file::read(file).map_err(|error| unreadable(file, error))
 }
 
 pub(super) fn of(url: &ServerUrl) -> StoreResult<(SslMode, MakeRustlsConnect)> {
@@ -53,7 +58,7 @@ pub(super) fn of(url: &ServerUrl) -> StoreResult<(SslMode, MakeRustlsConnect)> {
         (None, None) => builder.with_no_client_auth(),
         (Some(certificate), Some(file)) => {
             // The parser's own message could quote a line of the key.
-            let key = PrivateKeyDer::from_pem_file(file)
+            let key = PrivateKeyDer::from_pem_slice(&read(file)?)
                 .map_err(|_| unreadable(file, "no private key could be read from it"))?;
             let config = builder.with_client_auth_cert(certificates(certificate)?, key);
             config.map_err(|error| unreadable(certificate, error))?
@@ -64,7 +69,7 @@ pub(super) fn of(url: &ServerUrl) -> StoreResult<(SslMode, MakeRustlsConnect)> {
 }
 
 fn certificates(file: &str) -> StoreResult<Vec<CertificateDer<'static>>> {
-    let all = CertificateDer::pem_file_iter(file).and_then(Iterator::collect::<Result<Vec<_>, _>>);
+    let all = CertificateDer::pem_slice_iter(&read(file)?).collect::<Result<Vec<_>, _>>();
     match all.map_err(|error| unreadable(file, error))? {
         all if all.is_empty() => Err(unreadable(file, "it holds no certificate")),
         all => Ok(all),
