@@ -4,7 +4,7 @@ The command finds their store URLs in OPENTURBO_TEST_POSTGRES and OPENTURBO_TEST
 certificate of PostgreSQL's authority in OPENTURBO_TEST_POSTGRES_CA. A second logon, GUEST, has the
 same password as the first and owns nothing. OPENTURBO_TEST_ORACLE_TLS is the stand-in behind TLS,
 and OPENTURBO_TEST_ORACLE_STATEMENTS a file of the statements that it has been sent.
-OPENTURBO_TEST_POSTGRES_CONTROL is a program that takes `kill` or `start`, and does so to PostgreSQL.
+OPENTURBO_TEST_POSTGRES_CONTROL is a program that kills or starts PostgreSQL: `kill` or `start`.
 """
 
 import argparse
