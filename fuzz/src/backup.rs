@@ -4,6 +4,7 @@
 //! An input is a backup without its checksums, which are added here so that the fuzzer gets past
 //! them: the header on one line, and then each part as its letter, a halfword of length and a body.
 
+use openturbo_core::value::ByteOrder;
 use openturbo_core::{Error, ErrorKind, Home};
 use sha2::{Digest, Sha256};
 
@@ -20,6 +21,8 @@ fn seeds() -> Vec<Vec<u8>> {
     let home = shop::stocked(Home::in_memory(), 2);
     let plain = opened(&shop::backup(&home, "SHOP"));
     home.set("SHOP", &[("logging", "on"), ("grow", "on"), ("index.PARTS", "on")]).unwrap();
+    // This stores a position in the log.
+    shop::open(&home, ";", 3, ByteOrder::Big).dbput("PARTS", 1, "PART", [0; 4]).ok().unwrap();
     let with_flags = opened(&shop::backup(&home, "SHOP"));
     vec![seed(0, &plain), seed(ON_SQLITE, plain), seed(1, with_flags)]
 }

@@ -11,6 +11,7 @@ mod descriptors;
 mod lists;
 mod load;
 mod log;
+mod mutate;
 mod project;
 mod schema;
 mod scripts;
@@ -62,7 +63,11 @@ fn seed(choice: u8, rest: impl AsRef<[u8]>) -> Vec<u8> {
     [&[choice], rest.as_ref()].concat()
 }
 
+/// Gives a new corpus its seeds.
 fn sow() {
+    if work().join("words").exists() {
+        return;
+    }
     let seeds = (TARGET.seeds)();
     assert!(!seeds.is_empty());
     for (number, seed) in seeds.iter().enumerate() {
@@ -74,5 +79,15 @@ fn sow() {
 libfuzzer_sys::fuzz_target!(init: sow(), |input: &[u8]| {
     if let Some((&choice, rest)) = input.split_first() {
         (TARGET.check)(choice, rest);
+    }
+});
+
+libfuzzer_sys::fuzz_mutator!(|input: &mut [u8], size: usize, most: usize, seed: u32| {
+    match input[..size].get(1..).and_then(|rest| mutate::text(rest, seed)) {
+        Some(rest) if rest.len() < most => {
+            input[1..][..rest.len()].copy_from_slice(&rest);
+            1 + rest.len()
+        }
+        _ => libfuzzer_sys::fuzzer_mutate(input, size, most),
     }
 });
