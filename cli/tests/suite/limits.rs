@@ -88,19 +88,21 @@ fn a_schema_has_limits() {
 }
 
 #[test]
-fn a_script_has_limits() {
+fn a_script_and_the_parameters_of_its_calls_have_limits() {
     let shell = with_tools();
     let repeated = |rounds: &str, line: &str| format!("repeat $i 1..{rounds}\n{line}\nend\n");
-    let condition = |text: String| format!("DBOPEN TOOLS ; 5\nDBFIND PARTS 89 CODE \"{text}\"");
+    let on_open = |line: &str| format!("DBOPEN TOOLS ; 5\n{line}");
     for (script, limit) in [
         (repeated("2000000000", "DBUNLOCK"), "200000 lines"),
         (repeated("999", &format!("DBPUT S @; {}", "1 ".repeat(16_000))), "2000000 values"),
         ("repeat $i 1..9\n".repeat(5), "nest 4 deep"),
         ("x".repeat(1 << 20), "32768 bytes"),
         (format!("DBLOCK {}", "(".repeat(30_000)), "8 deep"),
-        ("DBOPEN TOOLS ; 5\nDBLOCK 60000*60000*60000*0 5".into(), "65536 bytes"),
-        (condition("(".repeat(8000)), "32"),
-        (condition("x".repeat(30_000)), "8192"),
+        (on_open("DBLOCK 60000*60000*60000*0 5"), "65536 bytes"),
+        (on_open("DBGET PARTS 2 30000*\"A,\""), "255 items at most"),
+        (on_open("DBLOCK (999 999*(9 X16:\" \")) 5"), "the limit is 4094"),
+        (on_open("DBFIND PARTS 89 CODE (8000*\"(\" 0)"), "at most 32 deep"),
+        (on_open("DBFIND PARTS 89 CODE (30000*\"(\" 0)"), "at most 8192 bytes"),
     ] {
         refuses_file(&shell, "run --quiet in", script, limit);
     }

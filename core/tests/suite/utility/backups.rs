@@ -53,6 +53,45 @@ fn any_changed_byte_and_any_cut_is_refused() {
 }
 
 #[test]
+fn an_extreme_number_under_a_right_checksum_is_refused_or_harmless() {
+    let (sound, mut altered) = (parts(&backup()), Vec::new());
+    let is_digit = u8::is_ascii_digit;
+    let runs = Vec::from_iter(sound[1][5..].chunk_by(|a, b| is_digit(a) == is_digit(b)));
+    for at in (1..runs.len()).filter(|&at| matches!(runs[at - 1].last(), Some(b':' | b'['))) {
+        for edge in [0, 255, 65_535, u32::MAX.into(), u64::MAX] {
+            let number = edge.to_string();
+            let json = [&runs[..at], &[number.as_bytes()], &runs[at + 1..]].concat().concat();
+            altered.push((1, [&b"H"[..], &word(json.len() as i32), &json].concat()));
+        }
+    }
+    for (number, part) in sound.iter().enumerate().skip(2) {
+        // That covers the first entry of each set, the delete chains and the capacities.
+        for at in (5..part.len().min(45) - 3).step_by(2) {
+            for edge in [0, i32::MAX, -1] {
+                altered.push((number, [&part[..at], &word(edge), &part[at + 4..]].concat()));
+            }
+        }
+    }
+    let mut accepted = 0;
+    for (number, part) in &altered {
+        let (mut parts, place) = (sound.clone(), Place::memory());
+        parts[*number].clone_from(part);
+        let bytes = sealed(&parts);
+        if place.home.restore(&mut &bytes[..], &place.destination(), &mut ()).is_err() {
+            refusal(&place, &bytes);
+            continue;
+        }
+        accepted += 1;
+        let db = place.open(3);
+        put(&db, "CUSTOMERS", b"\0\0\0\x16Elm     ");
+        put(&db, "SALES", &[word(22), word(3), word(1), *b"sale"].concat());
+        put(&db, "SALES", &[word(1), word(3), word(99), *b"sale"].concat());
+        place.is_sound();
+    }
+    assert!((1..altered.len()).contains(&accepted));
+}
+
+#[test]
 fn each_refusal_names_its_cause_and_leaves_no_file() {
     let (bytes, place) = (backup(), Place::sqlite());
     assert_eq!(sealed(&parts(&bytes)), bytes);
