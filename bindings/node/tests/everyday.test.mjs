@@ -113,7 +113,10 @@ test("errors carry the condition and the status", async (context) => {
   const [vehicles, services] = [db.set("VEHICLES"), db.set("SERVICES")];
   const error = await vehicles.put({ PLATE: "AB1" }).catch((thrown) => thrown);
   assert.ok(error instanceof OpenTurboError);
-  assert.deepEqual([error.kind, error.condition, error.status.halfwords[0]], ["DuplicateKey", 43, 43]);
+  assert.deepEqual(
+    [error.kind, error.condition, error.status.halfwords[0]],
+    ["DuplicateKey", 43, 43],
+  );
   await assert.rejects(services.put({ PLATE: "NONE", KM: 1 }), { condition: 101 });
   await assert.rejects(vehicles.delete(await vehicles.get("AB1")), { condition: 44 });
   assert.throws(() => db.set("VEHICLE"), { kind: "UnknownName", condition: -21 });

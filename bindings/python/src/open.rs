@@ -71,8 +71,8 @@ impl Open {
         json.map_err(|error| plain("StorageError", error))
     }
 
-    fn item_size(&self, item: &str) -> PyResult<usize> {
-        Ok(self.gate.database().item(item).or_raise()?.format.size())
+    fn item_size(&self, item: &str) -> usize {
+        self.gate.database().catalog().item_named(item).map_or(0, |item| item.format.size())
     }
 
     fn set(&self, py: Python<'_>, name: &str) -> PyResult<Set> {

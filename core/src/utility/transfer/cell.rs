@@ -64,6 +64,10 @@ pub(super) fn read(
     });
     let bytes = match hex {
         Some(bytes) => Ok(bytes),
+        // Zero would be a key like any other, and the entry would be lost under it.
+        None if text.is_empty() && column.is_key && !format.kind.is_text() => {
+            Err("a key or search item needs a number; write 0 if that is meant".into())
+        }
         None if text.is_empty() && column.is_signed.is_none() => return Ok(()),
         None if text.is_empty() => numbers.read(column, "0"),
         None if format.kind.is_text() || format.is_opaque() => {

@@ -18,7 +18,7 @@ pub(super) struct Column {
     /// Of one sub-item.
     pub format: Format,
     /// Whether it belongs to the key item or a search item.
-    is_key: bool,
+    pub is_key: bool,
     pub field: Field,
     pub index: usize,
     /// The decimal places that a whole number implies.

@@ -143,3 +143,10 @@ fn options_set_the_formats_of_items_and_fields() {
         assert!(error.contains(item) && error.contains(cause), "{error}");
     }
 }
+
+#[test]
+fn indexed_after_a_comma_is_a_device_class_with_a_warning() {
+    let source = edited("MANUAL/INDEXED (10/20)", "MANUAL (10/20), INDEXED");
+    assert_eq!(messages(&source), ["INDEXED IS TAKEN AS A DEVICE CLASS"]);
+    assert!(!compiled(source).schema().unwrap().catalog().sets[0].indexed);
+}

@@ -236,3 +236,17 @@ fn formulas_can_be_kept_from_a_spreadsheet_and_come_back() {
         base.unload_to("NOTES", Target::Stream("out", &mut Vec::new()), |_| {}).unwrap().notes;
     assert!(notes[0].ends_with("which --spreadsheet prevents: 6"), "{notes:?}");
 }
+
+#[test]
+fn an_empty_number_is_no_key() {
+    let schema = "BEGIN DATABASE BAYS; ITEMS: NO, I2; AREA, I2;
+        SETS: NAME: BAYS, MANUAL; ENTRY: NO(0), AREA; CAPACITY: 7; END.";
+    let base = super::Base::new(crate::stores::memory(), schema);
+    base.refuses(
+        "BAYS",
+        "NO,AREA\n1,\n,5\n",
+        |_| {},
+        "line 3: NO: a key or search item needs a number",
+    );
+    base.refuses("BAYS", r#"{"NO":null,"AREA":5}"#, |_| {}, "line 1: NO: a key or search item");
+}
