@@ -247,7 +247,11 @@ export class Intrinsics extends Brackets {
     buffer: Bytes,
     wait?: WaitOptions,
   ): Promise<Result> {
-    return this.#call("DBPUT", dset, mode, { second: listOf(list), third: argumentOf(checkBytes(buffer)), wait });
+    return this.#call("DBPUT", dset, mode, {
+      second: listOf(list),
+      third: argumentOf(checkBytes(buffer)),
+      wait,
+    });
   }
 
   async dbupdate(

@@ -86,7 +86,11 @@ export class DataSet {
 
   /** The entries whose key starts with some text, in key order. */
   prefix(start: string | Uint8Array, options: OrderOptions = {}): Cursor {
-    return this.#read(() => this.#native.prefix(itemName(options.item), toJson(start)), options, "item");
+    return this.#read(
+      () => this.#native.prefix(itemName(options.item), toJson(start)),
+      options,
+      "item",
+    );
   }
 
   /** The entries whose key is from `low` to `high`, in key order. Null leaves an end open. */

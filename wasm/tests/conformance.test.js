@@ -32,7 +32,9 @@ class Caller {
   }
 
   async perform(request) {
-    if (request.request === "create") return create(request.schema, request).then(() => ({}));
+    const { schema, name, settings, flags } = request;
+    if (request.request === "create")
+      return create(schema, { name, settings, flags }).then(() => ({}));
     if (request.request === "purge") return purge(request.name).then(() => ({}));
     if (request.intrinsic === "DBERROR") return { text: (await dberror(this.last)).text };
     if (request.intrinsic === "DBEXPLAIN") return { text: (await dbexplain(this.last)).text };

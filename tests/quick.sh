@@ -1,0 +1,7 @@
+# shellcheck shell=bash
+# Every conformance script on memory and SQLite, and the other Rust tests that need no server. The
+# random calls and the tests that kill processes take most of the time, and are left out.
+need_packages sqlite3
+build_all
+cargo test --locked --workspace --lib --bins --tests -- --skip same_on_every_store:: \
+    --skip survival::crashes:: --skip locks::killed::
