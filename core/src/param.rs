@@ -17,6 +17,13 @@ pub trait Param {
     fn is_null(&self) -> bool {
         false
     }
+
+    /// The name or list that starts at `offset`, `most` bytes at most. It is here so that each
+    /// type has a loop of its own, with no dynamic call for each byte.
+    #[doc(hidden)]
+    fn terminated(&self, offset: usize, most: usize) -> &[u8] {
+        until(self, offset, most, is_terminator)
+    }
 }
 
 impl<T: AsRef<[u8]>> Param for T {
@@ -60,8 +67,24 @@ impl Buffer for &mut Vec<u8> {
 pub(crate) const NAME_LENGTH: usize = 16;
 
 /// Whether a byte ends a name, a list or a password. HP has `;` and the blank; NUL is for C.
+#[inline]
 pub(crate) fn is_terminator(byte: u8) -> bool {
     matches!(byte, b';' | b' ' | 0)
+}
+
+/// It reads one byte at a time, as the caller's field may stop right after the terminator.
+#[inline]
+fn until<P: Param + ?Sized>(
+    param: &P,
+    offset: usize,
+    most: usize,
+    ends: impl Fn(u8) -> bool,
+) -> &[u8] {
+    let goes_on = |&at: &usize| param.prefix(at + 1).is_some_and(|bytes| !ends(bytes[at]));
+    match (offset..offset.saturating_add(most)).take_while(goes_on).count() {
+        0 => &[],
+        length => param.prefix(offset + length).map_or(&[], |bytes| &bytes[offset..]),
+    }
 }
 
 impl dyn Param + '_ {
@@ -81,13 +104,9 @@ impl dyn Param + '_ {
         Some(order.word(self.bytes(offset, 4)?.try_into().ok()?))
     }
 
-    /// The bytes from `offset` up to the first that `ends` them, `most` at most. It reads one byte
-    /// at a time, as the caller's field may stop right after the terminator.
+    /// The bytes from `offset` up to the first that `ends` them, `most` at most.
     pub(crate) fn until(&self, offset: usize, most: usize, ends: impl Fn(u8) -> bool) -> &[u8] {
-        let length = (0..most)
-            .take_while(|index| self.byte(offset + index).is_some_and(|byte| !ends(byte)))
-            .count();
-        if length == 0 { &[] } else { self.bytes(offset, length).unwrap_or_default() }
+        until(self, offset, most, ends)
     }
 
     /// The halfword at `offset` if it is a number and not the start of text.
@@ -105,7 +124,7 @@ impl dyn Param + '_ {
     pub(crate) fn reference(&self, offset: usize, order: ByteOrder) -> Reference {
         match self.number(offset, order) {
             Some(number) => Reference::Number(number),
-            None => Reference::Name(Name::new(self.until(offset, NAME_LENGTH, is_terminator))),
+            None => Reference::Name(Name::new(self.terminated(offset, NAME_LENGTH))),
         }
     }
 }

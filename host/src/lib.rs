@@ -16,6 +16,8 @@ mod memory;
 mod sqlite;
 #[cfg(all(feature = "sqlite", target_os = "linux", target_pointer_width = "64"))]
 mod sqlite_locks;
+#[cfg(feature = "sqlite")]
+mod sqlite_statements;
 mod wake;
 
 pub use byte_locks::ByteLocks;
@@ -23,4 +25,6 @@ pub use fork::{NotInherited, PerProcess, forks};
 pub use memory::SharedMemory;
 #[cfg(feature = "sqlite")]
 pub use sqlite::prepare_sqlite_for_forks;
+#[cfg(feature = "sqlite")]
+pub use sqlite_statements::{SqliteRun, SqliteStatements};
 pub use wake::{sleep_while, wake_all, wake_one};

@@ -3,9 +3,15 @@
 //! A parameter may be unaligned, and may be the same field as another. So no mutable reference to
 //! it ever exists: results are put together elsewhere, and copied out when the reading is over.
 
+use std::cell::Cell;
 use std::ffi::c_void;
 
 use openturbo_core::{Buffer, Param};
+
+thread_local! {
+    /// The memory of this thread's last [`Staged`], so that a read allocates nothing.
+    static SPARE: Cell<Vec<u8>> = const { Cell::new(Vec::new()) };
+}
 
 /// A parameter that a call reads, of a length that only the call can work out.
 #[derive(Clone, Copy)]
@@ -70,7 +76,7 @@ impl Out {
     }
 
     pub fn staged(self) -> Staged {
-        Staged { target: self, bytes: Vec::new() }
+        Staged { target: self, bytes: SPARE.try_with(Cell::take).unwrap_or_default() }
     }
 }
 
@@ -78,6 +84,14 @@ impl Staged {
     /// Copies whatever the core has put here to the caller's buffer.
     pub fn deliver(self) {
         self.target.write(0, &self.bytes);
+    }
+}
+
+impl Drop for Staged {
+    fn drop(&mut self) {
+        self.bytes.clear();
+        // A call from an exit handler comes after the thread's storage has gone.
+        let _ = SPARE.try_with(|spare| spare.set(std::mem::take(&mut self.bytes)));
     }
 }
 

@@ -3,8 +3,10 @@
 use std::ops::ControlFlow;
 
 use super::database::{Database, Reply};
+use super::engine::Engine;
 use super::key_range::Keys;
 use super::position::Position;
+use super::read_ahead::{ReadAhead, Reader};
 use super::selection::select;
 use super::state::{Open, key_argument};
 use super::walk::Walk;
@@ -13,7 +15,7 @@ use crate::mutex::lock;
 use crate::param::Param;
 use crate::schema::Set;
 use crate::status::{Condition, Failure, Intrinsic, Outcome, Pointers, Status};
-use crate::store::{Chain, ChainHead, Direction, Link, Store};
+use crate::store::{Chain, ChainHead, Direction, Link, Store, StoreResult};
 
 /// What modes 21 and 24 report in place of the numbers that they do not work out.
 const NOT_COMPUTED: u32 = i32::MAX as u32;
@@ -98,7 +100,10 @@ impl Open {
         }
 
         let target = Target { set, field, path, is_counted: !matches!(mode, 21 | 24) };
-        let (reported, walk) = self.search(&target, search, argument)?;
+        let mut ahead = std::mem::take(&mut self.sets[number.index()].ahead);
+        let found = self.search(&target, search, argument, &mut ahead);
+        self.sets[number.index()].ahead = ahead;
+        let (reported, walk) = found?;
 
         let (backward, forward) =
             if walk.is_some() { (0, 0) } else { (reported.backward, reported.forward) };
@@ -114,6 +119,7 @@ impl Open {
         target: &Target<'_>,
         search: Search,
         argument: &dyn Param,
+        ahead: &mut ReadAhead,
     ) -> Outcome<(Pointers, Option<Walk>)> {
         let &Target { set, field, path, .. } = target;
         let engine = &mut *lock(&self.engine);
@@ -157,8 +163,7 @@ impl Open {
                         let key =
                             key_argument(&self.view, set, field, argument, self.order, space)?;
                         if let Some(path) = path.filter(|_| target.is_counted) {
-                            let chain = Chain { set: set.number, path, key };
-                            let head = engine.postponed.head(&mut *engine.store, chain)?;
+                            let head = self.head(engine, set, path, key, ahead)?;
                             return Ok((pointers_of(&head.ok_or(Condition::NoEntry)?), None));
                         }
                         Keys::exactly(key)
@@ -172,6 +177,22 @@ impl Open {
             None => Walk::Master { keys, at: None },
         };
         Ok((reported, Some(walk)))
+    }
+
+    fn head(
+        &self,
+        engine: &mut Engine,
+        set: &Set,
+        path: usize,
+        key: &[u8],
+        ahead: &mut ReadAhead,
+    ) -> StoreResult<Option<ChainHead>> {
+        let (store, links) = (&mut *engine.store, Some(path));
+        let (stamp, most_age) = (self.stamp(), self.settings.read_ahead_age());
+        match (Reader { store, set, links, ahead, stamp, most_age }).begin_walk(key)? {
+            None => engine.postponed.head(&mut *engine.store, Chain { set: set.number, path, key }),
+            head => Ok(head),
+        }
     }
 }
 

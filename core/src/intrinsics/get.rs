@@ -134,7 +134,7 @@ impl Open {
             }
         };
         let place = place.ok_or(Condition::NoEntry)?;
-        list.deliver(set, reader.ahead.entry(), buffer, order)?;
+        list.deliver(reader.ahead.entry(), buffer)?;
 
         position.stand_at_read(set, &place);
         position.just_read = true;

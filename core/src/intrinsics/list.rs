@@ -1,7 +1,9 @@
 //! The `list` parameter, and moving the listed items between an entry and a caller's buffer.
 
+use std::ops::Range;
+
 use super::security::View;
-use crate::param::{Buffer, NAME_LENGTH, Name, Param, Reference, is_terminator};
+use crate::param::{Buffer, NAME_LENGTH, Name, Param, Reference};
 use crate::schema::Set;
 use crate::status::{Condition, Failure, Outcome};
 use crate::value::ByteOrder;
@@ -15,6 +17,10 @@ const MOST_BYTES: usize = MOST_NAMES * (NAME_LENGTH + 1);
 pub(super) struct List {
     /// Indexes into the set's fields, in list order.
     fields: Vec<usize>,
+    /// The parts of an entry that hold them, with neighbours joined.
+    parts: Vec<Range<usize>>,
+    /// The numbers in a caller's buffer whose bytes are the other way round.
+    turned: Vec<Range<usize>>,
     /// The bytes that the listed items take.
     size: usize,
     /// The parameter that gave this list. Programs pass the same one call after call.
@@ -26,6 +32,22 @@ fn bad_list(cause: String) -> Failure {
 }
 
 impl List {
+    fn new(set: &Set, fields: Vec<usize>, order: ByteOrder) -> Self {
+        let mut list = Self::default();
+        for field in fields.iter().map(|&field| &set.fields[field]) {
+            let (part, start) = (field.range(), list.size);
+            list.size += part.len();
+            if let Some(width) = field.format.turned_width(order) {
+                list.turned.extend((start..list.size).step_by(width).map(|at| at..at + width));
+            }
+            match list.parts.last_mut() {
+                Some(last) if last.end == part.start => last.end = part.end,
+                _ => list.parts.push(part),
+            }
+        }
+        Self { fields, ..list }
+    }
+
     pub fn fields(&self) -> &[usize] {
         &self.fields
     }
@@ -69,7 +91,7 @@ impl List {
                     ))
                 })?)
             }
-            None => Source::Text(list.until(0, MOST_BYTES, is_terminator)),
+            None => Source::Text(list.terminated(0, MOST_BYTES)),
         };
         let (tag, bytes) = match source {
             Source::Text(b"*") => return Ok(()),
@@ -77,28 +99,25 @@ impl List {
             Source::Numbers(numbers) => (b'N', numbers),
         };
         if self.source.split_first() != Some((&tag, bytes)) {
-            self.fields = source.fields(view, set, order)?;
-            self.size = self.fields.iter().map(|&field| set.fields[field].format.size()).sum();
+            *self = Self::new(set, source.fields(view, set, order)?, order);
             self.source = [&[tag], bytes].concat();
         }
         Ok(())
     }
 
     /// Copies the listed items of `entry` to a caller's buffer.
-    pub fn deliver(
-        &self,
-        set: &Set,
-        entry: &[u8],
-        buffer: &mut dyn Buffer,
-        order: ByteOrder,
-    ) -> Outcome<()> {
-        let mut rest = buffer.claim(self.size)?;
-        for field in self.fields.iter().map(|&field| &set.fields[field]) {
-            let value = &entry[field.range()];
-            let (target, after) = rest.split_at_mut(value.len());
-            target.copy_from_slice(value);
-            field.format.reorder(target, order);
-            rest = after;
+    pub fn deliver(&self, entry: &[u8], buffer: &mut dyn Buffer) -> Outcome<()> {
+        let (buffer, mut at) = (buffer.claim(self.size)?, 0);
+        for part in &self.parts {
+            buffer[at..at + part.len()].copy_from_slice(&entry[part.clone()]);
+            at += part.len();
+        }
+        for number in &self.turned {
+            match &mut buffer[number.clone()] {
+                [a, b] => (*a, *b) = (*b, *a),
+                [a, b, c, d] => (*a, *b, *c, *d) = (*d, *c, *b, *a),
+                longer => longer.reverse(),
+            }
         }
         Ok(())
     }

@@ -3,7 +3,10 @@
 use std::time::{Duration, Instant};
 
 use crate::schema::Set;
-use crate::store::{Direction, Entries, Place, RecordNumber, Seek, Store, StoreResult};
+use crate::store::{
+    Appetite, ChainHead, Direction, Entries, Place, RecordNumber, Seek, Store, StoreErrorKind,
+    StoreResult,
+};
 
 /// A batch holds no more bytes of entries than this.
 pub(super) const MOST_BYTES: usize = 1 << 20;
@@ -25,6 +28,17 @@ struct Run {
     links: Option<usize>,
 }
 
+/// How the program has been reading the chains that it finds, which it will probably do again.
+#[derive(Default)]
+struct Habit {
+    /// The chained reads since the last DBFIND.
+    steps: usize,
+    /// Present if those have reached the end of the chain.
+    finished: Option<Direction>,
+    /// The steps of the longest walk of late, or 0 before the first.
+    reach: usize,
+}
+
 /// One set's batch.
 #[derive(Default)]
 pub(super) struct ReadAhead {
@@ -35,6 +49,7 @@ pub(super) struct ReadAhead {
     /// The result of a read that is not part of a run, which leaves the batch alone.
     single: Entries,
     last_was_single: bool,
+    habit: Habit,
 }
 
 impl ReadAhead {
@@ -99,6 +114,33 @@ impl Reader<'_> {
         self.in_run(Run { chained: false, direction, links: self.links }, continues, seek)
     }
 
+    /// Prepares for a walk of a chain, on the path of `links`. If the last was read to its end,
+    /// this one is fetched now, and its head is given if that has brought all of it.
+    pub fn begin_walk(&mut self, key: &[u8]) -> StoreResult<Option<ChainHead>> {
+        let Habit { steps, finished, reach } = std::mem::take(&mut self.ahead.habit);
+        let reach = if steps == 0 { reach } else { steps.max(reach / 2) };
+        self.ahead.habit.reach = reach;
+        let (Some(direction), Some(path), Some(appetite)) = (finished, self.links, self.appetite())
+        else {
+            return Ok(None);
+        };
+        let (run, size) = (self.chained(direction), appetite.first.max(reach.saturating_mul(2)));
+        match self.fetch(run, Seek::Chain { path, key, after: None, direction }, size, appetite) {
+            // That is for the DBGET to report.
+            Err(error) if error.kind == StoreErrorKind::BadValue => return Ok(None),
+            fetched => fetched?,
+        }
+        let places = self.ahead.batch.places();
+        let (near, far) = (places.first().map(Place::link), places.last());
+        Ok(far.filter(|far| far.pointer(direction) == 0).map(|far| {
+            let (count, far) = (places.len() as u32, Some(far.link()));
+            match direction {
+                Direction::Forward => ChainHead { count, first: near, last: far },
+                Direction::Backward => ChainHead { count, first: far, last: near },
+            }
+        }))
+    }
+
     /// The detail entry in `record`, reached by a chained read along `path`.
     pub fn along(
         &mut self,
@@ -106,40 +148,64 @@ impl Reader<'_> {
         record: RecordNumber,
         direction: Direction,
     ) -> StoreResult<Option<Place>> {
-        let last = self.ahead.batch.places().get(self.ahead.used.wrapping_sub(1));
-        let continues = last.is_some_and(|last| match direction {
-            Direction::Forward => last.forward == record,
-            Direction::Backward => last.backward == record,
-        });
+        let places = self.ahead.batch.places();
+        let next = match self.ahead.used.checked_sub(1) {
+            Some(last) => places.get(last).map(|last| last.pointer(direction)),
+            None => places.first().map(|first| first.record),
+        };
         let seek = Seek::Along { path, from: record, direction };
-        self.in_run(Run { chained: true, direction, links: self.links }, continues, seek)
+        let place = self.in_run(self.chained(direction), next == Some(record), seek)?;
+        let habit = &mut self.ahead.habit;
+        habit.steps = habit.steps.saturating_add(1);
+        habit.finished = place.filter(|place| place.pointer(direction) == 0).map(|_| direction);
+        Ok(place)
     }
 
+    fn chained(&self, direction: Direction) -> Run {
+        Run { chained: true, direction, links: self.links }
+    }
+
+    fn appetite(&self) -> Option<Appetite> {
+        self.store.appetite().filter(|_| !self.most_age.is_zero())
+    }
+
+    #[inline]
     fn in_run(&mut self, run: Run, continues: bool, seek: Seek<'_>) -> StoreResult<Option<Place>> {
-        let Some(appetite) = self.store.appetite().filter(|_| !self.most_age.is_zero()) else {
-            return self.current(seek);
-        };
         let ahead = &mut *self.ahead;
-        let now = Instant::now();
-        let size = match ahead.fetched {
-            Some((same, stamp, when)) if same == run && continues => {
-                let is_left = ahead.used < ahead.batch.len();
-                match (stamp == self.stamp, is_left) {
-                    (true, true) if now - when <= self.most_age => return Ok(ahead.hand_out()),
-                    (true, false) => ahead.used * 4,
-                    // Fetch no more than the program got through last time.
-                    _ => ahead.used,
-                }
-            }
-            _ if run.chained => appetite.first,
-            _ => appetite.first_serial,
+        let is_left = ahead.used < ahead.batch.len();
+        let fetched = ahead.fetched.filter(|&(same, ..)| same == run && continues);
+        let is_same = fetched.is_some_and(|(_, stamp, _)| stamp == self.stamp);
+        if is_same && is_left && fetched.is_some_and(|(.., when)| when.elapsed() <= self.most_age) {
+            return Ok(ahead.hand_out());
+        }
+        let (used, reach) = (ahead.used, ahead.habit.reach);
+        let Some(appetite) = self.appetite() else { return self.current(seek) };
+        let size = match (fetched, run.direction) {
+            (Some(_), _) if is_same && !is_left => (used * 4).max(appetite.first),
+            // Fetch no more than the program got through last time.
+            (Some(_), _) if used > 0 => used,
+            _ if !run.chained => appetite.first_serial,
+            // Many programs want only the latest entries of a chain.
+            (_, Direction::Backward) if reach > 0 => reach,
+            _ => appetite.first.max(reach),
         };
+        self.fetch(run, seek, size, appetite)?;
+        Ok(self.ahead.hand_out())
+    }
+
+    fn fetch(
+        &mut self,
+        run: Run,
+        seek: Seek<'_>,
+        size: usize,
+        appetite: Appetite,
+    ) -> StoreResult<()> {
         let fitting = (MOST_BYTES / self.set.entry_size()).max(appetite.first_serial);
         let size = size.min(appetite.most).min(fitting).max(1);
-
+        let (ahead, now) = (&mut *self.ahead, Instant::now());
         (ahead.fetched, ahead.used) = (None, 0);
         self.store.fetch(self.set.number, seek, self.links, size, &mut ahead.batch)?;
         ahead.fetched = Some((run, self.stamp, now));
-        Ok(ahead.hand_out())
+        Ok(())
     }
 }

@@ -225,6 +225,15 @@ impl Status {
 
     /// Updates a caller's array. A 32-bit field becomes one integer in `order`.
     pub fn write_to(&self, array: &mut [u8; 20], order: ByteOrder) {
+        // The status of a read needs no decisions.
+        if (self.written, self.wide) == (0b11_1111_1111, 0b1_0101_0100) {
+            array[..2].copy_from_slice(&order.halfword_bytes(self.halfwords[0]));
+            array[2..4].copy_from_slice(&order.halfword_bytes(self.halfwords[1]));
+            for index in [2, 4, 6, 8] {
+                array[index * 2..][..4].copy_from_slice(&order.word_bytes(self.word(index)));
+            }
+            return;
+        }
         let mut index = 0;
         while index < 10 {
             let at = index * 2;

@@ -93,6 +93,13 @@ impl Place {
     pub fn link(&self) -> Link {
         Link { label: self.label, record: self.record }
     }
+
+    pub fn pointer(&self, direction: Direction) -> RecordNumber {
+        match direction {
+            Direction::Forward => self.forward,
+            Direction::Backward => self.backward,
+        }
+    }
 }
 
 /// A batch of one set's entries. Its memory is used again from one read to the next.

@@ -171,6 +171,50 @@ impl Decimal {
     }
 }
 
+/// The common case without the general machinery: one P or Z sub-item of at most 18 digits.
+impl Format {
+    /// The number whose canonical bytes these are, if there is one.
+    #[inline]
+    pub(crate) fn read_short_decimal(&self, bytes: &[u8]) -> Option<i64> {
+        let (&last, start) = bytes.split_last()?;
+        let push = |size: i64, digit: u8| (digit < 10).then(|| size * 10 + i64::from(digit));
+        let (size, is_negative) = if self.kind == ItemType::P {
+            let is_padded = self.length.is_multiple_of(2) || bytes[0] <= 0xF;
+            let pair = |size, &byte: &u8| push(push(size, byte >> 4)?, byte & 0xF);
+            let size = is_padded.then(|| start.iter().try_fold(0, pair))??;
+            (push(size, last >> 4)?, matches!(last & 0xF, 0xC | 0xD).then(|| last & 1 == 1)?)
+        } else {
+            let size =
+                start.iter().try_fold(0, |size, byte| push(size, byte.wrapping_sub(b'0')))?;
+            match ZONED_MINUS.iter().position(|&byte| byte == last) {
+                Some(digit) => (push(size, digit as u8)?, true),
+                None => (push(size, last.wrapping_sub(b'0'))?, false),
+            }
+        };
+        if is_negative { (size != 0).then_some(-size) } else { Some(size) }
+    }
+
+    /// Writes a number's canonical bytes. If it does not fit, `out` holds rubbish.
+    #[inline]
+    pub(crate) fn write_short_decimal(&self, number: i64, out: &mut [u8]) -> Option<()> {
+        let (last, start) = out.split_last_mut()?;
+        let (digit, mut rest) = ((number.unsigned_abs() % 10) as u8, number.unsigned_abs() / 10);
+        if self.kind == ItemType::P {
+            *last = digit << 4 | if number < 0 { 0xD } else { 0xC };
+            for byte in start.iter_mut().rev() {
+                let pair = (rest % 100) as u8;
+                (*byte, rest) = (pair + pair / 10 * 6, rest / 100);
+            }
+            return (rest == 0 && (self.length.is_multiple_of(2) || out[0] <= 0xF)).then_some(());
+        }
+        *last = if number < 0 { ZONED_MINUS[usize::from(digit)] } else { b'0' + digit };
+        for byte in start.iter_mut().rev() {
+            (*byte, rest) = (b'0' + (rest % 10) as u8, rest / 10);
+        }
+        (rest == 0).then_some(())
+    }
+}
+
 /// Whether the field was never given a number: DBPUT fills the items that its list omits with
 /// binary zeros, and COBOL programs clear whole records to blanks.
 fn is_unset(format: &Format, bytes: &[u8]) -> bool {

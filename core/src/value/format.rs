@@ -174,8 +174,14 @@ impl Format {
 
     /// Turns a whole item from the stored order into `order`, or back: the two are the same step.
     pub fn reorder(&self, bytes: &mut [u8], order: ByteOrder) {
-        if order == ByteOrder::Little && self.kind.is_binary() && self.length > 0 {
-            bytes.chunks_exact_mut(usize::from(self.length) * 2).for_each(<[u8]>::reverse);
+        if let Some(width) = self.turned_width(order) {
+            bytes.chunks_exact_mut(width).for_each(<[u8]>::reverse);
         }
+    }
+
+    /// The size of each run of bytes that [`reorder`](Self::reorder) turns round, if it turns any.
+    pub(crate) fn turned_width(&self, order: ByteOrder) -> Option<usize> {
+        let is_turned = order == ByteOrder::Little && self.kind.is_binary() && self.length > 0;
+        is_turned.then(|| usize::from(self.length) * 2)
     }
 }

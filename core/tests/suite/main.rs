@@ -15,6 +15,7 @@ mod postgres;
 mod program;
 mod random_calls;
 mod random_schema;
+mod read_ahead;
 mod relay;
 mod same_on_every_store;
 mod sample;

@@ -1,5 +1,6 @@
 //! Tests that call the exported functions from Rust. Those in C and COBOL are in `tests/`.
 
+mod allocations;
 mod conformance;
 mod fenced;
 mod generated;

@@ -42,24 +42,32 @@ impl Table {
         out: &mut Entries,
     ) {
         out.reset(set.entry_size());
+        let place_of = |record, role, label| {
+            let mut place = Place { record, label, ..Place::default() };
+            if let Some(Role::Primary { count }) = role {
+                place.synonyms = count;
+            }
+            if let Some(path) = links {
+                place.backward = self.neighbour(set, path, record, role, Direction::Backward);
+                place.forward = self.neighbour(set, path, record, role, Direction::Forward);
+            }
+            place
+        };
         let mut take = |records: &mut dyn Iterator<Item = RecordNumber>, labels: Option<usize>| {
             for record in records.take(limit) {
                 let Some(row) = self.rows.get(&record) else { continue };
-                let mut place = Place { record, ..Place::default() };
-                place.label = labels.map_or(0, |path| row.seats[path].label);
-                if let Some(Role::Primary { count }) = row.role {
-                    place.synonyms = count;
-                }
-                if let Some(path) = links {
-                    place.backward = self.neighbour(set, path, record, Direction::Backward);
-                    place.forward = self.neighbour(set, path, record, Direction::Forward);
-                }
-                out.push(place).copy_from_slice(&row.entry);
+                let label = labels.map_or(0, |path| row.seats[path].label);
+                out.push(place_of(record, row.role, label)).copy_from_slice(&row.entry);
             }
         };
         match seek {
             Seek::Record(record) => take(&mut [record].into_iter(), None),
-            Seek::Key(key) => take(&mut self.by_key.get(key).copied().into_iter(), None),
+            Seek::Key(key) => {
+                let found = self.by_key.get_key_value(key).filter(|_| limit > 0);
+                if let Some((keyed, &(record, role))) = found {
+                    out.push(place_of(record, role, 0)).copy_from_slice(&keyed.entry);
+                }
+            }
             Seek::Serial { after, direction } => {
                 let mut at = after;
                 let mut records = std::iter::from_fn(|| {
@@ -131,10 +139,11 @@ impl Table {
         set: &Set,
         path: usize,
         record: RecordNumber,
+        role: Option<Role>,
         direction: Direction,
     ) -> RecordNumber {
         let synonym = |home, after| self.secondary(home, after, direction).map(|found| found.0);
-        match self.rows[&record].role {
+        match role {
             Some(Role::Primary { count: 1 } | Role::Unhashed) => None,
             Some(Role::Primary { .. }) => synonym(record, None),
             Some(Role::Secondary { home, turn }) => synonym(home, Some(turn)),

@@ -1,6 +1,9 @@
 //! One set in memory: its records, and the indexes that follow from them.
 
+use std::borrow::Borrow;
 use std::collections::{BTreeMap, BTreeSet};
+use std::hash::{Hash, Hasher};
+use std::ops::Range;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -19,6 +22,39 @@ pub(super) struct Row {
     /// For a detail entry, one a path.
     pub seats: Arc<[ChainSeat]>,
 }
+
+/// A master entry that stands for its key, so that finding the one is finding the other.
+#[derive(Clone)]
+pub(super) struct Keyed {
+    pub entry: Arc<[u8]>,
+    key: Range<u32>,
+}
+
+impl Keyed {
+    fn key(&self) -> &[u8] {
+        &self.entry[self.key.start as usize..self.key.end as usize]
+    }
+}
+
+impl Borrow<[u8]> for Keyed {
+    fn borrow(&self) -> &[u8] {
+        self.key()
+    }
+}
+
+impl Hash for Keyed {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.key().hash(state);
+    }
+}
+
+impl PartialEq for Keyed {
+    fn eq(&self, other: &Self) -> bool {
+        self.key() == other.key()
+    }
+}
+
+impl Eq for Keyed {}
 
 /// What a record holds.
 #[derive(Clone)]
@@ -53,7 +89,7 @@ pub(super) struct Table {
     pub occupied: Runs,
     pub delete_chain: BTreeMap<u64, RecordNumber>,
     freed: FxHashMap<RecordNumber, u64>,
-    pub by_key: FxHashMap<Box<[u8]>, RecordNumber>,
+    pub by_key: FxHashMap<Keyed, (RecordNumber, Option<Role>)>,
     /// By (order key, key).
     pub in_key_order: BTreeMap<(Vec<u8>, Vec<u8>), RecordNumber>,
     /// By (home, turn).
@@ -108,7 +144,8 @@ impl Table {
         self.occupied.insert(record);
         if let Some(field) = set.key_field() {
             let key = &row.entry[field.range()];
-            self.by_key.insert(key.into(), record);
+            let (entry, start, end) = (row.entry.clone(), field.range().start, field.range().end);
+            self.by_key.insert(Keyed { entry, key: start as u32..end as u32 }, (record, row.role));
             self.in_key_order.insert((order_key(&field.format, key), key.into()), record);
         }
         if let Some(Role::Secondary { home, turn }) = row.role {

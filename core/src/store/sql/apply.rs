@@ -5,7 +5,8 @@ use super::mapping::{HOME, Mapping, RECORD, SYNONYMS, TURN, Table};
 use super::modify;
 use super::row::Assignments;
 use super::session::{Fields, Session, Shape};
-use crate::store::{Change, RecordNumber, Relink, Role, StoreResult};
+use super::spelling::Spelling;
+use crate::store::{ChainSeat, Change, RecordNumber, Relink, Role, StoreResult, Stored};
 
 /// A rewrite sets only the columns that change, so that indexes and users' triggers on the others
 /// are left in peace. Each choice of columns is a statement to compile, so a set gets this many.
@@ -31,12 +32,7 @@ impl Applier {
             Change::AddDetail { set, record, entry, seats } => {
                 let table = mapping.table(*set);
                 let mut row = Assignments::of(table, entry, |_| true);
-                for (path, seat) in table.paths.iter().zip(seats) {
-                    row.set(&path.label, seat.label);
-                    if let Some(sort) = &path.sort {
-                        row.set(&sort.tail, Cell::Bytes(seat.tail.as_slice().into()));
-                    }
-                }
+                set_seats(&mut row, table, seats);
                 insert(session, table, *record, row)
             }
             Change::AddMaster { set, record, entry, role } => {
@@ -137,6 +133,15 @@ fn fields_where(count: usize, pick: impl Fn(usize) -> bool) -> Fields {
     fields
 }
 
+fn set_seats<'a>(row: &mut Assignments<'a>, table: &'a Table, seats: &'a [ChainSeat]) {
+    for (path, seat) in table.paths.iter().zip(seats) {
+        row.set(&path.label, seat.label);
+        if let Some(sort) = &path.sort {
+            row.set(&sort.tail, Cell::Bytes(seat.tail.as_slice().into()));
+        }
+    }
+}
+
 fn set_role(row: &mut Assignments<'_>, role: Role) {
     let (synonyms, home, turn) = match role {
         Role::Primary { count } => (count, 0, 0),
@@ -157,7 +162,35 @@ fn insert(
     let set = table.set.number;
     row.set(RECORD, record);
     session.claim(set, record)?;
-    session.execute(Shape::Insert(set), |s| modify::insert(s, table, &row.columns), &row.cells)
+    let build = |s: &dyn Spelling| modify::insert(s, table, &row.columns, 1);
+    session.execute(Shape::Insert(set, 1), build, &row.cells)
+}
+
+/// Inserts rows, many to a statement, where the triggers need no claims.
+pub(super) fn insert_all<'a>(
+    session: &mut Session,
+    table: &'a Table,
+    mut rows: &'a [Stored],
+) -> StoreResult<()> {
+    let widest = 2 * table.columns.len() + 3 * table.paths.len() + 6;
+    let many = (session.spelling.most_inserted() / widest).max(1);
+    let mut all = Assignments::default();
+    while !rows.is_empty() {
+        let count = if rows.len() >= many { many } else { 1 };
+        for Stored { record, entry, role, seats } in rows.split_off(..count).unwrap_or_default() {
+            all.columns.clear();
+            all.add(table, entry, |_| true);
+            match role {
+                Some(role) => set_role(&mut all, *role),
+                None => set_seats(&mut all, table, seats),
+            }
+            all.set(RECORD, *record);
+        }
+        let build = |s: &dyn Spelling| modify::insert(s, table, &all.columns, count);
+        session.execute(Shape::Insert(table.set.number, count), build, &all.cells)?;
+        all.cells.clear();
+    }
+    Ok(())
 }
 
 fn update(

@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use super::apply::insert_all;
 use super::driver::{Cell, Row};
 use super::mapping::{GAPS, HOME, RECORD, SYNONYMS, TURN, Table};
 use super::plain::key_columns;
@@ -30,7 +31,11 @@ impl SqlStore {
     }
 
     pub fn run(&mut self, sql: &str, binds: &[Cell<'_>]) -> StoreResult<()> {
-        self.session.driver.execute(sql, binds, false)
+        self.session.driver.execute(sql, binds, None)
+    }
+
+    pub fn add_rows(&mut self, set: SetNumber, rows: &[Stored]) -> StoreResult<()> {
+        insert_all(&mut self.session, self.mapping.table(set), rows)
     }
 
     /// Adds rows of numbers to one of our tables, each after the set's number.

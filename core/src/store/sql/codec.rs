@@ -48,6 +48,9 @@ pub(super) fn show<'a>(column: &Column, bytes: &'a [u8]) -> (Cell<'a>, Form) {
     match column.kind {
         Kind::Bytes => (Cell::Bytes(bytes.into()), Form::Canonical),
         Kind::Text => show_text(column.format.charset, bytes),
+        Kind::Integer if let Some(number) = short_number(&column.format, bytes) => {
+            (Cell::Integer(number), Form::Canonical)
+        }
         Kind::Integer | Kind::Long(_) | Kind::Real => {
             let cell = match show_number(column, bytes) {
                 Cell::Integer(number) if column.is_spelt => Cell::text(number.to_string()),
@@ -57,6 +60,15 @@ pub(super) fn show<'a>(column: &Column, bytes: &'a [u8]) -> (Cell<'a>, Form) {
             (cell, form)
         }
     }
+}
+
+/// The number in a column of [`Kind::Integer`], if the bytes are canonical.
+fn short_number(format: &Format, bytes: &[u8]) -> Option<i64> {
+    if !format.kind.is_binary() {
+        return format.read_short_decimal(bytes);
+    }
+    let is_negative = format.kind != ItemType::K && *bytes.first()? >= 0x80;
+    Some(bytes.iter().fold(-i64::from(is_negative), |number, &byte| number << 8 | i64::from(byte)))
 }
 
 /// The value of a key item or search item, and its own form if the column has one. Among keys of
@@ -81,8 +93,12 @@ pub(super) fn show_key<'a>(column: &Column, bytes: &'a [u8]) -> (Cell<'a>, Optio
 }
 
 fn show_text(charset: Charset, bytes: &[u8]) -> (Cell<'_>, Form) {
+    let trimmed = trim_blanks(bytes);
+    if trimmed.iter().all(|byte| (1..0x80).contains(byte)) {
+        return (Cell::Text(trimmed.into()), Form::Canonical);
+    }
     let whole = |text| (!<[u8]>::contains(text, &0)).then(|| charset.decode(text).ok()).flatten();
-    if let Some(text) = whole(trim_blanks(bytes)) {
+    if let Some(text) = whole(trimmed) {
         return (Cell::text(text), Form::Canonical);
     }
     let unpadded = &bytes[..bytes.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1)];
@@ -172,14 +188,19 @@ fn store(column: &Column, cell: &Cell<'_>, out: &mut [u8]) -> Option<()> {
         }
         (Kind::Integer, &Cell::Integer(number)) if format.kind.is_binary() => {
             let spare = 64 - 8 * out.len();
-            out.copy_from_slice(&number.to_be_bytes()[spare / 8..]);
+            match out.len() {
+                2 => out.copy_from_slice(&(number as i16).to_be_bytes()),
+                4 => out.copy_from_slice(&(number as i32).to_be_bytes()),
+                _ => out.copy_from_slice(&number.to_be_bytes()[spare / 8..]),
+            }
             let kept = match format.kind {
                 ItemType::K => ((number as u64) << spare >> spare) as i64,
                 _ => number << spare >> spare,
             };
             return (kept == number).then_some(());
         }
-        (Kind::Integer | Kind::Long(_), &Cell::Integer(number)) => Value::Integer(number.into()),
+        (Kind::Integer, &Cell::Integer(number)) => return format.write_short_decimal(number, out),
+        (Kind::Long(_), &Cell::Integer(number)) => Value::Integer(number.into()),
         (Kind::Long(_), Cell::Text(digits)) => {
             Value::Integer(str::from_utf8(digits).ok()?.parse().ok()?)
         }
@@ -191,15 +212,18 @@ fn store(column: &Column, cell: &Cell<'_>, out: &mut [u8]) -> Option<()> {
 
 #[inline]
 fn store_text(charset: Charset, text: &[u8], padding: u8, out: &mut [u8]) -> Option<()> {
-    let bytes = if charset == Charset::Utf8 || text.is_ascii() {
-        text.into()
-    } else {
-        charset.encode(str::from_utf8(text).ok()?).ok()?
+    let mut pad = |bytes: &[u8]| {
+        let (start, rest) = out.split_at_mut_checked(bytes.len())?;
+        start.copy_from_slice(bytes);
+        if !rest.is_empty() {
+            rest.fill(padding);
+        }
+        Some(())
     };
-    let (start, rest) = out.split_at_mut_checked(bytes.len())?;
-    start.copy_from_slice(&bytes);
-    rest.fill(padding);
-    Some(())
+    if charset == Charset::Utf8 || text.is_ascii() {
+        return pad(text);
+    }
+    pad(&charset.encode(str::from_utf8(text).ok()?).ok()?)
 }
 
 /// Writes the bytes that a value and its form, which may be empty, stand for.

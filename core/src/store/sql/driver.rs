@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::mapping::Table;
 use crate::store::{Appetite, Span, StoreError, StoreErrorKind, StoreResult, StoreUrl, Venue};
 
 /// One SQL value.
@@ -76,6 +77,13 @@ pub(crate) trait Row {
         }
     }
 
+    /// The work of [`super::row::read`], compiled for each driver as it is done for every entry.
+    /// An error is the index of the column whose value does not fit.
+    #[expect(private_interfaces)]
+    fn fill(&self, table: &Table, first: usize, entry: &mut [u8]) -> Result<(), usize> {
+        super::row::fill(self, table, first, entry)
+    }
+
     fn string(&self, index: usize) -> String {
         String::from_utf8_lossy(self.cell(index).as_bytes()).into_owned()
     }
@@ -95,9 +103,9 @@ pub(super) trait Driver: Send {
     /// Runs a query.
     fn query(&mut self, sql: &str, binds: &[Cell<'_>], each: EachRow<'_>) -> StoreResult<()>;
 
-    /// Runs a change. With `one_row`, it is a failure if it does not change exactly one row. A
+    /// Runs a change. With `rows`, it is a failure if it does not change exactly so many. A
     /// driver may hold it back until the next query or the commit, and report a failure then.
-    fn execute(&mut self, sql: &str, binds: &[Cell<'_>], one_row: bool) -> StoreResult<()>;
+    fn execute(&mut self, sql: &str, binds: &[Cell<'_>], rows: Option<usize>) -> StoreResult<()>;
 
     /// Drops the changes of a [`Span::TwoPhase`] transaction, which stays open and keeps its locks.
     fn undo(&mut self) -> StoreResult<()>;

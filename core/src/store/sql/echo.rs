@@ -79,7 +79,7 @@ impl Driver for Scribe {
         self.write(sql, binds)
     }
 
-    fn execute(&mut self, sql: &str, binds: &[Cell<'_>], _: bool) -> StoreResult<()> {
+    fn execute(&mut self, sql: &str, binds: &[Cell<'_>], _: Option<usize>) -> StoreResult<()> {
         self.write(sql, binds)
     }
 

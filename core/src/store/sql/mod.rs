@@ -32,6 +32,7 @@ mod session;
 mod spelling;
 pub(super) mod sqlite;
 mod store;
+mod sweep;
 
 pub use dialect::{Dialect, UnknownDialect};
 #[cfg(feature = "inspect")]

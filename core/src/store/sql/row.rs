@@ -23,6 +23,11 @@ impl<'a> Assignments<'a> {
     pub fn of(table: &'a Table, entry: &'a [u8], wanted: impl Fn(usize) -> bool) -> Self {
         let room = table.columns.len() + 4 * table.paths.len() + 8;
         let mut row = Self { columns: Vec::with_capacity(room), cells: Vec::with_capacity(room) };
+        row.add(table, entry, wanted);
+        row
+    }
+
+    pub fn add(&mut self, table: &'a Table, entry: &'a [u8], wanted: impl Fn(usize) -> bool) {
         let mut forms = String::new();
         for (column, number) in table.columns.iter().zip(1..) {
             let is_wanted = wanted(column.field);
@@ -37,18 +42,17 @@ impl<'a> Assignments<'a> {
                 }
             };
             if is_wanted {
-                row.set(&column.sql, cell);
+                self.set(&column.sql, cell);
             }
             if let Some((name, own)) = column.own_form().zip(own) {
-                row.set(name, own);
+                self.set(name, own);
             }
         }
-        row.set(FORMS, Cell::text(forms));
+        self.set(FORMS, Cell::text(forms));
         for order in table.orders().filter(|order| order.added && wanted(order.field)) {
             let item = &entry[table.set.fields[order.field].range()];
-            row.set(&order.sql, order::key(table, order, item));
+            self.set(&order.sql, order::key(table, order, item));
         }
-        row
     }
 
     pub fn set(&mut self, column: &'a str, cell: impl Into<Cell<'a>>) {
@@ -91,24 +95,34 @@ pub(super) fn read(
     record: RecordNumber,
     entry: &mut [u8],
 ) -> StoreResult<()> {
+    row.fill(table, first, entry).map_err(|column| misfit(table, &table.columns[column], record))
+}
+
+/// See [`Row::fill`].
+#[inline]
+pub(super) fn fill<R: Row + ?Sized>(
+    row: &R,
+    table: &Table,
+    first: usize,
+    entry: &mut [u8],
+) -> Result<(), usize> {
     let forms = row.cell(first);
+    let is_plain = forms.as_bytes().is_empty();
     let mut forms = forms.as_bytes().split(|&byte| byte == b',').filter_map(numbered_form);
-    let mut next_form = forms.next();
+    let mut next_form = if is_plain { None } else { forms.next() };
     let mut at = first;
-    for (column, number) in table.columns.iter().zip(1..) {
+    for (index, column) in table.columns.iter().enumerate() {
         at += 1;
         let (cell, own) = (row.cell(at), column.own_form().map(|_| row.cell(at + 1)));
         at += usize::from(own.is_some());
         let form = match next_form {
-            Some((owner, form)) if owner == number => {
+            Some((owner, form)) if owner == index + 1 => {
                 next_form = forms.next();
                 form
             }
             _ => own.as_ref().map_or(&[][..], Cell::as_bytes),
         };
-        if column.fill(entry, |out| restore(column, &cell, form, out)).is_none() {
-            return Err(misfit(table, column, record));
-        }
+        column.fill(entry, |out| restore(column, &cell, form, out)).ok_or(index)?;
     }
     Ok(())
 }

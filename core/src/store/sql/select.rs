@@ -5,7 +5,7 @@ use super::mapping::{
     Column, GAPS, HOME, Index, Mapping, Master, NOTES, RECORD, SETS, SYNONYMS, Sort, TURN, Table,
 };
 use super::row::read_columns;
-use super::spelling::Spelling;
+use super::spelling::{Spelling, Sweeping};
 use crate::store::Direction::{self, Backward, Forward};
 
 // Where a query for entries has what. The entry's columns follow, from `Links::entry_at`.
@@ -301,14 +301,41 @@ impl<'a> Select<'a> {
         to: Direction,
         or_at: &str,
     ) -> String {
+        let operator = format!("{}{or_at}", beyond(to));
+        format!("({} {})", self.onward(path, key, &operator, link, to), self.spelling.limit("1"))
+    }
+
+    /// A query for the records of a chain whose positions compare so with `link`.
+    fn onward(
+        &self,
+        path: usize,
+        key: &[String],
+        operator: &str,
+        link: &[String],
+        to: Direction,
+    ) -> String {
         let own = self.position("n", path);
         format!(
-            "(SELECT n.{RECORD} FROM {} WHERE {} AND {} {} {})",
+            "SELECT n.{RECORD} FROM {} WHERE {} AND {} {}",
             self.from("n", Some(Index::Chain(path))),
             has_key("n", self.table.search(path), key),
-            self.spelling.compare_rows(&own, &format!("{}{or_at}", beyond(to)), link),
+            self.spelling.compare_rows(&own, operator, link),
             order_by(&own, to),
-            self.spelling.limit("1"),
+        )
+    }
+
+    /// For each record of a list: itself, the record behind it in its chain, and a list of those
+    /// ahead. Takes the list, and how many of those ahead to give.
+    pub fn stretches(mut self, sql: &Sweeping, path: usize, to: Direction) -> String {
+        let (records, length) = (self.bind(), self.bind());
+        let (key, link) = (key_columns("e", self.table.search(path)), self.position("e", path));
+        let ahead = self.onward(path, &key, beyond(to), &link, to);
+        format!(
+            "SELECT e.{RECORD}, {}, {} FROM {} WHERE e.{RECORD} {}",
+            self.neighbour(path, opposite(to)),
+            (sql.list_of)(&format!("{ahead} {}", self.spelling.limit(&length))),
+            self.from("e", None),
+            (sql.is_among)(&records),
         )
     }
 
@@ -317,12 +344,17 @@ impl<'a> Select<'a> {
             let key = key_columns("e", self.table.search(path));
             return self.nearest(path, &key, &self.position("e", path), to, "");
         }
-        let of_primary = self.secondary_where(&format!("e.{RECORD}"), "", to);
-        let later = format!(" AND n.{TURN} {} e.{TURN}", beyond(to));
-        let of_secondary = self.secondary_where(&format!("e.{HOME}"), &later, to);
+        // One subquery serves a primary and a secondary, as an engine sets up even those that it
+        // does not run.
+        let either = |primary: &str, secondary: &str| {
+            format!("CASE WHEN e.{SYNONYMS} > 1 THEN {primary} ELSE e.{secondary} END")
+        };
+        let outermost = if to == Forward { -i64::MAX } else { i64::MAX };
+        let later =
+            format!(" AND n.{TURN} {} {}", beyond(to), either(&outermost.to_string(), TURN));
+        let synonyms = self.secondary_where(&either(&format!("e.{RECORD}"), HOME), &later, to);
         format!(
-            "CASE WHEN e.{SYNONYMS} > 1 THEN (SELECT n.{RECORD} {of_primary}) \
-             WHEN e.{HOME} > 0 THEN (SELECT n.{RECORD} {of_secondary}) END"
+            "CASE WHEN e.{SYNONYMS} > 1 OR e.{HOME} > 0 THEN (SELECT n.{RECORD} {synonyms}) END"
         )
     }
 

@@ -15,6 +15,8 @@ pub(super) type Fields = [u64; 4];
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Shape {
     Entries(SetNumber, Route, Option<usize>),
+    Stretches(SetNumber, usize, Direction),
+    Version,
     Head(SetNumber, usize),
     Ranked(SetNumber, usize, Direction),
     Role(SetNumber),
@@ -23,7 +25,8 @@ pub(super) enum Shape {
     Gap,
     Note,
     Notes,
-    Insert(SetNumber),
+    /// With the number of rows.
+    Insert(SetNumber, usize),
     /// With a bit for each path whose label is written, and for each whose tail is.
     Rewrite {
         set: SetNumber,
@@ -64,11 +67,6 @@ impl Session {
 
     pub fn forget_texts(&mut self) {
         self.texts.clear();
-    }
-
-    /// Tables that have no triggers need no claims.
-    pub fn set_claims(&mut self, are_needed: bool) {
-        self.claim = self.spelling.claim().filter(|_| are_needed);
     }
 
     pub fn knows(&self, shape: &Shape) -> bool {
@@ -122,14 +120,19 @@ impl Session {
     ) -> StoreResult<()> {
         let sql = self.texts.entry(shape).or_insert_with(|| build(&*self.spelling));
         log(&*self.spelling, sql, &mut self.statements_run);
-        self.driver.execute(sql, binds, !matches!(shape, Shape::ForgetFreed | Shape::RemoveNote))
+        let rows = match shape {
+            Shape::ForgetFreed | Shape::RemoveNote => None,
+            Shape::Insert(_, rows) => Some(rows),
+            _ => Some(1),
+        };
+        self.driver.execute(sql, binds, rows)
     }
 
     /// See [`Spelling::claim`].
     pub fn claim(&mut self, set: SetNumber, record: u32) -> StoreResult<()> {
         let Some(sql) = &self.claim else { return Ok(()) };
         log(&*self.spelling, sql, &mut self.statements_run);
-        self.driver.execute(sql, &[set.get().into(), record.into()], true)
+        self.driver.execute(sql, &[set.get().into(), record.into()], Some(1))
     }
 }
 

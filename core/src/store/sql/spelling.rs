@@ -2,6 +2,16 @@
 
 use crate::schema::SetNumber;
 
+/// What a [sweep](super::sweep) needs of an engine. Lists are numbers with commas between them.
+pub(crate) struct Sweeping {
+    /// A query for a value that changes with every commit of another connection.
+    pub version: &'static str,
+    /// What follows a column to test that it is in the list in this bound value.
+    pub is_among: fn(&str) -> String,
+    /// An expression for the list of the records that a query gives, in its order.
+    pub list_of: fn(&str) -> String,
+}
+
 pub(crate) trait Spelling: Send {
     /// The name of a data column, as a statement writes it.
     fn column(&self, name: &str) -> String;
@@ -29,6 +39,15 @@ pub(crate) trait Spelling: Send {
     /// The statement, if one is needed, that tells the triggers that the next `INSERT` or `DELETE`
     /// is the library's and not plain SQL. It takes the set number and the record number.
     fn claim(&self) -> Option<String>;
+
+    /// About how many values an `INSERT` of many rows should have; 0 if there is no such statement.
+    fn most_inserted(&self) -> usize {
+        0
+    }
+
+    fn sweeping(&self) -> Option<&'static Sweeping> {
+        None
+    }
 
     /// The most digits that a column of numbers holds. Longer numbers are kept as text.
     fn most_digits(&self) -> usize {

@@ -9,6 +9,7 @@ use super::mapping::Mapping;
 use super::select::{self, HEAD_FIRST, HEAD_LAST, Select};
 use super::session::{Session, Shape};
 use super::spelling::Spelling;
+use super::sweep::{Batch, Sweeps};
 use super::{filter, names, order, row};
 use crate::condition::Selection;
 use crate::schema::{Catalog, SetNumber};
@@ -23,6 +24,8 @@ pub(super) struct SqlStore {
     pub mapping: Mapping,
     pub session: Session,
     applier: Applier,
+    /// Absent during a transaction.
+    sweeps: Option<Sweeps>,
     /// The statements that wait for the end of a fill.
     pub put_off: Vec<String>,
 }
@@ -31,7 +34,8 @@ impl SqlStore {
     pub fn new(catalog: Catalog, driver: Box<dyn Driver>, spelling: Box<dyn Spelling>) -> Self {
         let mapping = Mapping::new(&catalog, &*spelling);
         let (applier, session) = (Applier::new(&mapping), Session::new(driver, spelling));
-        Self { catalog: Arc::new(catalog), mapping, session, applier, put_off: Vec::new() }
+        let (catalog, sweeps) = (Arc::new(catalog), Some(Sweeps::default()));
+        Self { catalog, mapping, session, applier, sweeps, put_off: Vec::new() }
     }
 
     /// Goes over to the tables of another catalog.
@@ -151,7 +155,15 @@ impl Store for SqlStore {
             Some(_) => links.map(|_| 0),
             None => links.filter(|&path| path < table.paths.len()),
         };
-        fetch(&mut self.session, table, seek, links, limit, out)
+        match (seek, links, &mut self.sweeps) {
+            (Seek::Serial { after, direction }, Some(path), Some(sweeps))
+                if table.master.is_none() =>
+            {
+                let batch = Batch { table, path, after, direction, limit };
+                sweeps.fetch(&mut self.session, batch, out)
+            }
+            _ => fetch(&mut self.session, table, seek, links, limit, out),
+        }
     }
 
     fn candidates(
@@ -262,7 +274,7 @@ impl Store for SqlStore {
     }
 
     fn begin(&mut self, span: Span) -> StoreResult<()> {
-        self.session.driver.begin(span)
+        self.session.driver.begin(span).inspect(|()| self.sweeps = None)
     }
 
     fn apply(&mut self, change: &Change) -> StoreResult<()> {
@@ -270,6 +282,7 @@ impl Store for SqlStore {
     }
 
     fn commit(&mut self) -> StoreResult<()> {
+        self.sweeps = Some(Sweeps::default());
         self.session.driver.commit().inspect_err(|_| drop(self.rollback()))
     }
 
@@ -282,6 +295,7 @@ impl Store for SqlStore {
     }
 
     fn rollback(&mut self) -> StoreResult<()> {
+        self.sweeps = Some(Sweeps::default());
         self.session.driver.rollback()
     }
 

@@ -63,6 +63,25 @@ proptest! {
     })]
 
     #[test]
+    fn the_short_way_with_decimals_agrees_with_the_general_one(
+        (format, bytes) in (select(&[P, Z][..]), 1..=18_u8).prop_flat_map(|(kind, digits)| {
+            let (length, real) = (digits + u8::from(kind == P), RealFormat::Ieee);
+            let format = Format { kind, count: 1, length, real, charset: Charset::Roman8 };
+            (Just(format), items(format))
+        }),
+        (number, shift) in (any::<i64>(), 0..64),
+    ) {
+        let value = |number: i64| Value::Integer(number.into());
+        let canonical = format.decode(&bytes).ok().filter(|_| format.is_canonical(&bytes));
+        prop_assert_eq!(format.read_short_decimal(&bytes).map(value), canonical);
+        let (number, mut short, mut general) = (number >> shift, bytes.clone(), bytes);
+        prop_assert_eq!(
+            format.write_short_decimal(number, &mut short).map(|()| short),
+            format.encode(&value(number), &mut general).ok().map(|()| general)
+        );
+    }
+
+    #[test]
     fn keys_and_values_are_in_the_order_of_compare((format, a, b) in pairs()) {
         let order = format.compare(&a, &b);
         prop_assert_eq!(key(format, &a).len(), key(format, &b).len());

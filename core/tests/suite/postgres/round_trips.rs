@@ -26,9 +26,13 @@ fn each_call_keeps_to_its_round_trips() {
         succeeds(db.dbclose("SALES", 3));
         assert_eq!((0..).take_while(|_| get("SALES", 2, 0).is_ok()).count(), 2000);
     };
-    let calls: [(&str, u64, &dyn Fn()); 15] = [
+    let calls: [(&str, u64, &dyn Fn()); 16] = [
         ("DBGET 7", 1, &|| succeeds(get("CUSTOMERS", 7, 1))),
-        ("DBFIND and a walk of 50", 2, &walk),
+        ("DBFIND and a walk of 50, after a DBFIND with no walk", 2, &walk),
+        ("the same again, and such a DBFIND", 2, &|| {
+            walk();
+            succeeds(db.dbfind("SALES", 1, "CUST", words([1])));
+        }),
         ("a serial read of 2,000", 3, &scan),
         ("DBPUT in the middle of a sorted chain", 2, &|| put("SALES", words([3, 1, 1, 555, 0]))),
         ("DBUPDATE", 2, &|| update("AMOUNT", 5)),

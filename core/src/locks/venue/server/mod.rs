@@ -22,6 +22,10 @@ use crate::store::sql::server::{ServerVenue, Statement};
 
 /// How often a waiter has the server look for the dead.
 const SWEEP: Duration = Duration::from_secs(1);
+/// A sweep serves all waiters, and holds the latch. So in a queue of several times this length each
+/// sweeps as many times less often, up to [`MOST_SPARING`].
+const SWEEPERS: usize = 8;
+const MOST_SPARING: usize = 8;
 /// Where the server cannot wake a waiter, it asks after an eighth of its wait so far, within these.
 const SHORTEST_NAP: Duration = Duration::from_millis(2);
 const LONGEST_NAP: Duration = Duration::from_millis(250);
@@ -44,6 +48,7 @@ struct Vigil {
     began: Instant,
     next_question: Instant,
     next_sweep: Instant,
+    between_sweeps: Duration,
 }
 
 impl ServerSeat {
@@ -86,8 +91,11 @@ impl Link {
         self.has_joined = is_user(&table);
         let now = Instant::now();
         let began = self.vigil.as_ref().map_or(now, |vigil| vigil.began);
-        let (next_question, next_sweep) = (now + SHORTEST_NAP, now + SWEEP);
-        self.vigil = waits.then_some(Vigil { began, next_question, next_sweep });
+        let sparing = (table.claims.queue.len() / SWEEPERS).clamp(1, MOST_SPARING) as u32;
+        // Those who come together do not sweep together.
+        let (next_question, between_sweeps) = (now + SHORTEST_NAP, SWEEP * sparing);
+        let next_sweep = now + SWEEP * (1 + open.0 % sparing);
+        self.vigil = waits.then_some(Vigil { began, next_question, next_sweep, between_sweeps });
         Ok(woken.contains(&open) && !waits)
     }
 
@@ -96,7 +104,7 @@ impl Link {
         let (Some(vigil), now) = (&mut self.vigil, Instant::now()) else { return Ok(true) };
         let sweeps = now >= vigil.next_sweep;
         if sweeps {
-            vigil.next_sweep = now + SWEEP;
+            vigil.next_sweep = now + vigil.between_sweeps;
             self.tables.sweep()?;
         } else if is_listening || now < vigil.next_question {
             return Ok(false);

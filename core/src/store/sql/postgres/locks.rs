@@ -30,7 +30,8 @@ fn fill(postgres: &Postgres, text: &str) -> String {
     let words = [
         ("my", &*postgres.table(PRIVATE)),
         ("public", &postgres.table("OPENTURBO_")),
-        ("LATCH", "PERFORM pg_advisory_xact_lock({SPACE}, 0);"),
+        // PERFORM would start the executor.
+        ("LATCH", "IF pg_advisory_xact_lock({SPACE}, 0) IS NULL THEN END IF;"),
         ("SPACE", "'{USERS}'::regclass::oid::integer"),
         ("NO_ROWS", "NOT FOUND"),
         ("LONG", "bigint"),

@@ -27,7 +27,7 @@ END;
 -- Ends each write of the library, on its connection for data.
 FUNCTION {my}GUARD(v_open INTEGER) RETURN INTEGER IS
 BEGIN
-  PERFORM pg_advisory_xact_lock_shared({SPACE}, -v_open);
+  IF pg_advisory_xact_lock_shared({SPACE}, -v_open) IS NULL THEN END IF;
   IF pg_try_advisory_xact_lock_shared({SPACE}, v_open) THEN
     RAISE 'this open has lost its locks and its access mode, as their connection has ended';
   END IF;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::schema::{Catalog, SetNumber};
 use crate::store::sql::server::lock_tables::LockDialect;
 use crate::store::sql::server::{Layout, ServerSpelling, chain_count};
-use crate::store::sql::spelling::Spelling;
+use crate::store::sql::spelling::{Spelling, Sweeping};
 
 /// The setting that is `on` in the library's sessions, whose own rows the triggers leave alone.
 pub(super) const LIBRARY_SETTING: &str = "openturbo.library";
@@ -53,6 +53,18 @@ impl Spelling for Postgres {
 
     fn chain_count(&self, detail: SetNumber, path: usize, key: &str, form: Option<&str>) -> String {
         chain_count(self, self.masters[detail.index()][path], detail, path, key, form)
+    }
+
+    fn most_inserted(&self) -> usize {
+        2048
+    }
+
+    fn sweeping(&self) -> Option<&'static Sweeping> {
+        Some(&Sweeping {
+            version: "SELECT pg_current_snapshot()::text",
+            is_among: |list| format!("= ANY (string_to_array({list}, ',')::bigint[])"),
+            list_of: |query| format!("array_to_string(ARRAY({query}), ',')"),
+        })
     }
 
     fn claim(&self) -> Option<String> {
@@ -122,6 +134,24 @@ impl ServerSpelling for Postgres {
              AND refobjid IN (TABLE ours) AND deptype IN ('n', 'a') AND o.type <> 'default value' \
              AND o.identity !~ '(^|\\.)openturbo_' AND NOT EXISTS (SELECT FROM pg_constraint c \
              WHERE classid = c.tableoid AND objid = c.oid AND c.contype = 'n')",
+        )
+    }
+
+    /// Deferred checks must be made first. When a key returns, a scan is the quickest check.
+    fn set_aside(&self) -> Option<&'static str> {
+        Some(
+            "WITH own AS (SELECT oid::regclass AS name FROM pg_class \
+             WHERE oid = $1::text::regclass AND pg_has_role(relowner, 'USAGE')), \
+             keys AS (SELECT name, conname, oid FROM pg_constraint JOIN own ON conrelid = name \
+             WHERE contype = 'f' AND conname ^@ 'openturbo_') \
+             SELECT format('SET CONSTRAINTS %I IMMEDIATE', conname), '', 1 FROM keys \
+             UNION ALL SELECT format('DROP INDEX %s', oid::regclass), pg_get_indexdef(oid), 2 \
+             FROM pg_index JOIN own ON indrelid = name JOIN pg_class ON oid = indexrelid \
+             WHERE relname ^@ 'openturbo_' AND NOT indisunique \
+             UNION ALL SELECT format('ALTER TABLE %s DROP CONSTRAINT %I', name, conname), \
+             format('DO $$ BEGIN SET LOCAL enable_seqscan = on; ALTER TABLE %s ADD CONSTRAINT %I %s; \
+             SET LOCAL enable_seqscan = off; END $$', name, conname, pg_get_constraintdef(oid)), 3 \
+             FROM keys ORDER BY 3",
         )
     }
 

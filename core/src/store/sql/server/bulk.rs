@@ -16,6 +16,8 @@ use crate::store::{
 
 /// The bookmark of a record that writers side by side have passed over.
 const NEVER_USED: i64 = i64::MIN;
+/// In entries.
+const LONG_LOAD: usize = 10_000;
 
 impl ServerStore {
     /// Sends what makes a transaction a [`Span::Snapshot`] or a [`Span::Sole`].
@@ -75,6 +77,20 @@ impl ServerStore {
             self.sql.all(&sql, &binds, |row| Ok(row.number(0)?.max(after + 1)..=row.number(1)?))?;
         let records = ranges.into_iter().flatten().take(limit);
         Ok(records.map(|record| Freed { record, bookmark: NEVER_USED }).collect())
+    }
+
+    /// Once a load has proved long, sets the detail's indexes and foreign keys aside until its
+    /// end. A short one is spared that, as it shuts out SQL's readers.
+    fn note_loaded(&mut self, detail: SetNumber, rows: usize) -> StoreResult<()> {
+        self.loaded = self.loaded.map(|loaded| loaded + rows);
+        let is_long = self.loaded.take_if(|loaded| *loaded >= LONG_LOAD).is_some();
+        let Some(query) = self.statements.0.set_aside().filter(|_| is_long) else { return Ok(()) };
+        let table = [Cell::text(self.sql.mapping.table(detail).sql.clone())];
+        for (now, later) in self.sql.all(query, &table, |row| Ok((row.string(0), row.string(1))))? {
+            self.sql.run(&now, &[])?;
+            self.sql.put_off.extend(Some(later).filter(|sql| !sql.is_empty()));
+        }
+        Ok(())
     }
 
     fn set_space(&mut self, set: SetNumber, space: Space) -> StoreResult<()> {
@@ -174,6 +190,7 @@ impl Bulk for ServerStore {
 
     /// An emptied detail's counts add up to nothing, but may still be spread over the slots.
     fn begin_detail(&mut self, detail: SetNumber) -> StoreResult<()> {
+        (self.loaded, self.sql.put_off) = (Some(0), Vec::new());
         let counts = self.statements.0.table(COUNTS);
         self.sql.run(&format!("UPDATE {counts} SET ENTRIES = 0 WHERE SET_NO = {detail}"), &[])?;
         self.catalog().set(detail).paths.clone().iter().try_for_each(|path| {
@@ -191,14 +208,19 @@ impl Bulk for ServerStore {
     fn add(&mut self, set: SetNumber, part: Fill) -> StoreResult<()> {
         match part {
             Fill::Entries(rows) => {
-                rows.into_iter().try_for_each(|row| self.sql.apply(&row.into_change(set)))
+                self.sql.add_rows(set, &rows).and_then(|()| self.note_loaded(set, rows.len()))
             }
             Fill::Freed(links) => {
                 let rows = links.iter().map(|link| [link.record, link.turn]);
                 self.sql.add_numbers(FREED, ["RECORD_NO", "TURN"], set, rows)
             }
             Fill::Gaps(gaps) => self.sql.add_gaps(set, &gaps),
-            Fill::Space(space) => self.set_space(set, space),
+            Fill::Space(space) => {
+                self.loaded = None;
+                let put_off = std::mem::take(&mut self.sql.put_off);
+                put_off.iter().try_for_each(|sql| self.sql.run(sql, &[]))?;
+                self.set_space(set, space)
+            }
         }?;
         self.wire.get().flush()
     }

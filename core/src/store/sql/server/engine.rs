@@ -87,6 +87,12 @@ pub(crate) trait ServerSpelling: Spelling {
         None
     }
 
+    /// A query for pairs of statements, if the logon may run them: one that removes an index or a
+    /// foreign key of ours from a table, and one, perhaps empty, that puts it back. It takes the table.
+    fn set_aside(&self) -> Option<&'static str> {
+        None
+    }
+
     /// Empties the delete chain of a detail and makes all of its ranges whole again, provided that
     /// it has no rows and that all of those can be locked without waiting.
     fn start_again(&self, set: SetNumber) -> String;

@@ -19,7 +19,7 @@ impl Driver for Feed {
     }
 
     /// Rows need not be counted: whoever changes one has locked it first.
-    fn execute(&mut self, sql: &str, binds: &[Cell<'_>], _one_row: bool) -> StoreResult<()> {
+    fn execute(&mut self, sql: &str, binds: &[Cell<'_>], _: Option<usize>) -> StoreResult<()> {
         self.wire.get().push(Statement::new(Action::Change, sql, binds));
         Ok(())
     }

@@ -1,6 +1,8 @@
 //! The answers that a write has been given, for as long as its own changes leave them true.
 
-use rustc_hash::FxHashMap;
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::schema::SetNumber;
 use crate::store::{ChainHead, Direction, Link, Place, Ranked, RecordNumber, Role};
@@ -47,6 +49,35 @@ pub(super) struct OfSet {
 }
 
 pub(super) type Known = FxHashMap<SetNumber, OfSet>;
+
+/// The lengths that chains under automatic masters had when this connection last saw them. They are
+/// only guesses, by which a write leaves out questions: a wrong one costs round trips.
+#[derive(Default)]
+pub(super) struct Acquaintance(FxHashMap<u64, u32>);
+
+impl Acquaintance {
+    const MOST_KEYS: usize = 7000;
+
+    fn name(master: SetNumber, key: &[u8]) -> u64 {
+        FxBuildHasher.hash_one((master, key))
+    }
+
+    /// `None` for a key that the master lacks.
+    pub fn note(&mut self, master: SetNumber, key: &[u8], length: Option<u32>) {
+        if self.0.len() >= Self::MOST_KEYS {
+            self.0.clear();
+        }
+        match length {
+            Some(length) => self.0.insert(Self::name(master, key), length),
+            None => self.0.remove(&Self::name(master, key)),
+        };
+    }
+
+    /// Whether the key had so many entries that others have hardly deleted them all since.
+    pub fn is_established(&self, master: SetNumber, key: &[u8]) -> bool {
+        self.0.get(&Self::name(master, key)).is_some_and(|&length| length > 8)
+    }
+}
 
 impl OfSet {
     /// Takes note of a change to a detail.

@@ -115,6 +115,11 @@ impl<'a> Plan<'a, '_> {
         self.store.span == Some(Span::Call)
     }
 
+    /// Whether an automatic master will probably neither gain this key nor lose it.
+    fn is_established(&self, master: &Set, key: &[u8]) -> bool {
+        !self.store.has_met_conflict && self.store.acquaintance.is_established(master.number, key)
+    }
+
     fn vacancy(&mut self, set: SetNumber) {
         self.questions.extend([Question::Freed(set), Question::Range(set), Question::Counts(set)]);
     }
@@ -147,7 +152,7 @@ impl<'a> Plan<'a, '_> {
         let (master, key) =
             (self.store.sql.catalog.set(way.master), field(detail, way.search, entry));
         self.questions.push(Question::Head(set, path, key));
-        if master.kind == SetKind::Automatic {
+        if master.kind == SetKind::Automatic && !self.is_established(master, key) {
             self.questions.push(Question::Counts(way.master));
             if self.is_one_call() {
                 let unless = (!self.store.has_met_conflict).then_some(key);
@@ -176,7 +181,10 @@ impl<'a> Plan<'a, '_> {
         match master.kind {
             SetKind::Automatic if self.is_one_call() => {
                 self.questions.push(Question::Latch(way.master, None));
-                self.remove_master(master, key);
+                match self.is_established(master, key) {
+                    true => self.heads(master, key),
+                    false => self.remove_master(master, key),
+                }
             }
             SetKind::Automatic => self.heads(master, key),
             _ => {}

@@ -8,14 +8,14 @@ use std::sync::Arc;
 use super::Cell;
 use super::connection::{Connection, Statement};
 use super::feed::Feed;
-use super::known::{Known, OfSet};
+use super::known::{Acquaintance, Known, OfSet};
 use super::plan::Question;
 use super::statements::Statements;
 use super::tally::{Tally, plus};
 use super::venue::ServerVenue;
 use super::wire::SharedWire;
 use crate::condition::Selection;
-use crate::schema::{Catalog, SetNumber};
+use crate::schema::{Catalog, SetKind, SetNumber};
 use crate::store::sql::store::SqlStore;
 use crate::store::{
     Appetite, Chain, ChainHead, Change, Concurrent, Connect, Direction, Entries, Link, Place, Rank,
@@ -37,12 +37,15 @@ pub(super) struct ServerStore {
     /// A second connection, once a two-phase commit has needed one.
     pub beside: Option<Box<dyn Connection>>,
     pub guards: Vec<Statement<'static>>,
+    pub acquaintance: Acquaintance,
 
     pub span: Option<Span>,
     pub slot: Option<u32>,
     pub has_changed: bool,
     /// The counts of the steps that have been kept.
     pub kept: Tally,
+    /// The entries so far of a detail that is being loaded, while it has its indexes.
+    pub loaded: Option<usize>,
 
     // Of the step under way, which in a transaction of one call is all of it.
     pub step: Tally,
@@ -74,10 +77,12 @@ impl ServerStore {
             wire,
             beside: None,
             guards: Vec::new(),
+            acquaintance: Acquaintance::default(),
             span: None,
             slot: None,
             has_changed: false,
             kept: Tally::default(),
+            loaded: None,
             step: Tally::default(),
             known: Known::default(),
             latches: BTreeSet::new(),
@@ -225,6 +230,10 @@ impl Store for ServerStore {
         };
         let own = [&self.kept, &self.step].into_iter().filter_map(|tally| tally.chains.get(&name));
         head.count = plus(head.count, own.sum());
+        let master = self.sql.catalog.set(self.sql.catalog.set(chain.set).paths[chain.path].master);
+        if master.kind == SetKind::Automatic && self.is_expected {
+            self.acquaintance.note(master.number, chain.key, has_master.then_some(head.count));
+        }
         Ok((has_master || head.count > 0).then_some(head))
     }
 

@@ -113,15 +113,12 @@ impl Bulk for SqlStore {
             .partition(|sql| index_made_by(sql).is_some() || sql.starts_with("CREATE TRIGGER "));
         now.iter().try_for_each(|sql| self.run(sql, &[]))?;
         self.put_off = [later, additions].concat();
-        self.session.set_claims(false);
         self.forget_gaps()
     }
 
     fn fill(&mut self, set: SetNumber, part: Fill) -> StoreResult<()> {
         match part {
-            Fill::Entries(rows) => {
-                rows.into_iter().try_for_each(|row| self.apply(&row.into_change(set)))
-            }
+            Fill::Entries(rows) => self.add_rows(set, &rows),
             Fill::Freed(links) => {
                 let rows = links.iter().map(|link| [link.record, link.next]);
                 self.add_numbers(FREED, ["RECORD_NO", "NEXT_NO"], set, rows)
@@ -138,7 +135,6 @@ impl Bulk for SqlStore {
     }
 
     fn end_fill(&mut self) -> StoreResult<()> {
-        self.session.set_claims(true);
         for sql in std::mem::take(&mut self.put_off) {
             self.run(&sql, &[]).map_err(|error| {
                 let start = sql.lines().next().unwrap_or_default();
@@ -162,13 +158,6 @@ impl Bulk for SqlStore {
         ours.iter().try_for_each(|(object, _)| self.run(&format!("DROP {object}"), &[]))?;
         self.put_off = ours.into_iter().map(|(_, sql)| sql).collect();
         Ok(())
-    }
-
-    fn add(&mut self, detail: SetNumber, part: Fill) -> StoreResult<()> {
-        self.session.set_claims(false);
-        let added = self.fill(detail, part);
-        self.session.set_claims(true);
-        added
     }
 
     fn end_detail(&mut self, detail: SetNumber) -> StoreResult<()> {

@@ -5,13 +5,14 @@ use std::io::{self, ErrorKind};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
+use openturbo_host::{SqliteRun, SqliteStatements};
+use rusqlite::ErrorCode;
 use rusqlite::types::ValueRef;
-use rusqlite::{CachedStatement, ErrorCode};
 
 use crate::store::sql::driver::{Cell, Driver, EachRow, Row};
 use crate::store::{Appetite, Span, StoreError, StoreErrorKind, StoreResult, StoreUrl, Venue};
 
-pub(super) const CACHED_STATEMENTS: usize = 512;
+const CACHED_STATEMENTS: usize = 512;
 
 /// For work on the whole file: sorts go to disk, and pages are not kept once they have been read.
 const IN_BOUNDED_MEMORY: &str =
@@ -22,35 +23,35 @@ const IN_BOUNDED_MEMORY: &str =
 /// Closing any descriptor of that file would drop SQLite's locks on it for the whole process, so
 /// nothing here opens it but SQLite.
 pub(super) struct Connection {
-    pub sqlite: rusqlite::Connection,
+    sqlite: SqliteStatements,
     /// Canonical.
-    pub path: PathBuf,
+    path: PathBuf,
     /// Of the file when it was opened.
-    pub metadata: Metadata,
+    metadata: Metadata,
 }
 
 impl Connection {
+    pub fn new(sqlite: rusqlite::Connection, path: PathBuf, metadata: Metadata) -> Self {
+        Self { sqlite: SqliteStatements::new(sqlite, CACHED_STATEMENTS), path, metadata }
+    }
+
     fn run<T>(
-        &self,
+        &mut self,
         sql: &str,
         binds: &[Cell<'_>],
-        run: impl FnOnce(&mut CachedStatement<'_>) -> rusqlite::Result<T>,
+        work: impl FnOnce(&mut SqliteRun<'_>) -> rusqlite::Result<T>,
     ) -> StoreResult<T> {
-        let outcome = self.sqlite.prepare_cached(sql).and_then(|mut statement| {
-            for (cell, number) in binds.iter().zip(1_usize..) {
-                statement.raw_bind_parameter(number, value(cell))?;
-            }
-            let outcome = run(&mut statement);
-            #[cfg(test)]
-            STEPS.set(STEPS.get() + statement.reset_status(rusqlite::StatementStatus::VmStep));
-            outcome
-        });
-        outcome.map_err(|error| failure(&self.path, &error))
+        let failed = |error| failure(&self.path, &error);
+        let mut run = self.sqlite.start(sql, binds.iter().map(value)).map_err(failed)?;
+        let outcome = work(&mut run);
+        #[cfg(test)]
+        STEPS.set(STEPS.get() + run.take_steps());
+        outcome.map_err(failed)
     }
 
     fn command(&mut self, sql: &str) -> StoreResult<()> {
         tracing::debug!(target: "openturbo::sql", "{sql}");
-        self.execute(sql, &[], false)
+        self.execute(sql, &[], None)
     }
 }
 
@@ -70,28 +71,28 @@ fn value<'a>(cell: &'a Cell<'_>) -> ValueRef<'a> {
     }
 }
 
-impl Row for rusqlite::Row<'_> {
+impl Row for SqliteRun<'_> {
     fn width(&self) -> usize {
-        self.as_ref().column_count()
+        self.width()
     }
 
+    #[inline(always)]
     fn cell(&self, index: usize) -> Cell<'_> {
-        match self.get_ref(index) {
-            Ok(ValueRef::Integer(number)) => Cell::Integer(number),
-            Ok(ValueRef::Real(number)) => Cell::Real(number),
-            Ok(ValueRef::Text(text)) => Cell::Text(text.into()),
-            Ok(ValueRef::Blob(bytes)) => Cell::Bytes(bytes.into()),
-            Ok(ValueRef::Null) | Err(_) => Cell::Null,
+        match self.value(index) {
+            ValueRef::Integer(number) => Cell::Integer(number),
+            ValueRef::Real(number) => Cell::Real(number),
+            ValueRef::Text(text) => Cell::Text(text.into()),
+            ValueRef::Blob(bytes) => Cell::Bytes(bytes.into()),
+            ValueRef::Null => Cell::Null,
         }
     }
 }
 
 impl Driver for Connection {
     fn query(&mut self, sql: &str, binds: &[Cell<'_>], each: EachRow<'_>) -> StoreResult<()> {
-        self.run(sql, binds, |statement| {
-            let mut rows = statement.raw_query();
-            while let Some(row) = rows.next()? {
-                match each(row) {
+        self.run(sql, binds, |run| {
+            while run.step()? {
+                match each(run) {
                     Ok(true) => {}
                     last => return Ok(last.map(drop)),
                 }
@@ -100,8 +101,12 @@ impl Driver for Connection {
         })?
     }
 
-    fn execute(&mut self, sql: &str, binds: &[Cell<'_>], one_row: bool) -> StoreResult<()> {
-        if self.run(sql, binds, |statement| statement.raw_execute())? != 1 && one_row {
+    fn execute(&mut self, sql: &str, binds: &[Cell<'_>], rows: Option<usize>) -> StoreResult<()> {
+        let changed = self.run(sql, binds, |run| {
+            while run.step()? {}
+            Ok(run.changes())
+        })?;
+        if rows.is_some_and(|rows| rows != changed) {
             let problem = "a change found no row, or a trigger told SQLite to ignore it";
             return Err(about(&self.path, StoreErrorKind::Failed, problem));
         }
@@ -118,7 +123,7 @@ impl Driver for Connection {
 
     fn begin(&mut self, span: Span) -> StoreResult<()> {
         if matches!(span, Span::Snapshot | Span::Sole) {
-            let set = self.sqlite.execute_batch(IN_BOUNDED_MEMORY);
+            let set = self.sqlite.connection().execute_batch(IN_BOUNDED_MEMORY);
             set.map_err(|error| failure(&self.path, &error))?;
         }
         self.command(if span == Span::Snapshot { "BEGIN" } else { "BEGIN IMMEDIATE" })?;
@@ -134,7 +139,7 @@ impl Driver for Connection {
 
     fn rollback(&mut self) -> StoreResult<()> {
         // After some failures SQLite has rolled back already.
-        if self.sqlite.is_autocommit() { Ok(()) } else { self.command("ROLLBACK") }
+        if self.sqlite.connection().is_autocommit() { Ok(()) } else { self.command("ROLLBACK") }
     }
 
     /// Commits are in the log until a checkpoint, which syncs the database before the log is used

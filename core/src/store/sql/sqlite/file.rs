@@ -8,9 +8,7 @@ use std::time::Duration;
 use rusqlite::config::DbConfig;
 use rusqlite::{OpenFlags, TransactionBehavior};
 
-use super::connection::{
-    CACHED_STATEMENTS, Connection, about, failure, io_failure, sibling, sync_folder,
-};
+use super::connection::{Connection, about, failure, io_failure, sibling, sync_folder};
 use super::spelling::{DATABASE, Sqlite};
 use crate::schema::Catalog;
 use crate::store::StoreErrorKind::{Corrupt, Denied, Exists, Failed, Missing, NewerFormat};
@@ -42,7 +40,6 @@ fn connect(file: &Path, more: OpenFlags, wait: Duration) -> rusqlite::Result<rus
     sqlite.set_db_config(DbConfig::SQLITE_DBCONFIG_TRUSTED_SCHEMA, false)?;
     // Without this a statement is compiled again whenever its LIMIT is bound.
     sqlite.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
-    sqlite.set_prepared_statement_cache_capacity(CACHED_STATEMENTS);
     Ok(sqlite)
 }
 
@@ -119,7 +116,7 @@ pub(in crate::store) fn open(path: &Path, name: &str, how: Connect) -> StoreResu
         return Err(about(&path, Corrupt, "it has been cut short"));
     }
     configure(&sqlite, how).map_err(failed)?;
-    let driver = Box::new(Connection { sqlite, path, metadata });
+    let driver = Box::new(Connection::new(sqlite, path, metadata));
     Ok(Box::new(SqlStore::new(catalog, driver, Box::new(Sqlite))))
 }
 

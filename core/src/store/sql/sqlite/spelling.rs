@@ -1,8 +1,8 @@
 //! How SQLite spells things, and the names of what only SQLite needs.
 
 use crate::schema::SetNumber;
-use crate::store::sql::mapping::SETS;
-use crate::store::sql::spelling::Spelling;
+use crate::store::sql::mapping::{RECORD, SETS};
+use crate::store::sql::spelling::{Spelling, Sweeping};
 
 /// The format version and the catalog.
 pub(super) const DATABASE: &str = "OPENTURBO_DATABASE";
@@ -39,6 +39,14 @@ impl Spelling for Sqlite {
 
     fn chain_count(&self, detail: SetNumber, path: usize, key: &str, form: Option<&str>) -> String {
         format!("(SELECT ENTRIES FROM {CHAINS} WHERE {})", chain_is(detail, path, key, form))
+    }
+
+    fn sweeping(&self) -> Option<&'static Sweeping> {
+        Some(&Sweeping {
+            version: "PRAGMA data_version",
+            is_among: |list| format!("IN (SELECT value FROM json_each('[' || {list} || ']'))"),
+            list_of: |query| format!("(SELECT group_concat({RECORD}) FROM ({query}))"),
+        })
     }
 
     fn claim(&self) -> Option<String> {

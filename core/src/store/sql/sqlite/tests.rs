@@ -172,7 +172,7 @@ fn a_full_disk_or_a_read_only_file_is_named_and_spoils_nothing() {
     for (pragma, kind, cause) in faults {
         let sqlite = rusqlite::Connection::open(&path).unwrap();
         sqlite.pragma_update(None, pragma, 1).unwrap();
-        let driver = Connection { sqlite, path: path.clone(), metadata: path.metadata().unwrap() };
+        let driver = Connection::new(sqlite, path.clone(), path.metadata().unwrap());
         let mut store = SqlStore::new(catalog.clone(), Box::new(driver), Box::new(Sqlite));
         let note =
             |name: &str, size| Change::Note { name: name.into(), text: Some("x".repeat(size)) };

@@ -21,7 +21,7 @@ use tokio_postgres::types::Type;
 use tokio_postgres::{Client, Error, RowStream};
 
 use self::logon::{Logon, survivable, words};
-use self::patrol::{Patrol, ROUND};
+use self::patrol::Patrol;
 use self::values::Bound;
 use super::spelling::LIBRARY_SETTING;
 use crate::store::sql::driver::Cell;
@@ -136,7 +136,7 @@ impl Connection for Postgres {
         let outcome = runtime.block_on(async {
             let mut work = pin!(exchange(client, prepared, batch, each, &heard));
             loop {
-                if let Ok(outcome) = timeout(ROUND, &mut work).await {
+                if let Ok(outcome) = timeout(patrol.round(), &mut work).await {
                     return outcome;
                 }
                 if heard.take() {

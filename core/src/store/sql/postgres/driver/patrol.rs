@@ -16,6 +16,8 @@ const INQUIRY: &str = "WITH RECURSIVE blockers (pid) AS (SELECT unnest(pg_blocki
      SELECT EXISTS (SELECT FROM pg_stat_activity WHERE pid = $1 AND state NOT LIKE 'idle%'), \
      ARRAY(SELECT pid FROM blockers)";
 
+const ROUND: Duration = Duration::from_millis(600);
+
 /// Looks after one batch that is slow.
 pub(super) struct Patrol<'a> {
     logon: &'a Logon,
@@ -31,6 +33,12 @@ pub(super) struct Patrol<'a> {
 impl<'a> Patrol<'a> {
     pub fn new(logon: &'a Logon, session: i32, watch: Option<&'a Arc<Watch>>) -> Self {
         Self { logon, session, watch, client: None, idle_since: None, verdict: None }
+    }
+
+    /// How long a batch may be silent before the patrol looks into it, and between its visits.
+    /// With no watch it can only find a dead line, and its logon adds to a busy server's load.
+    pub fn round(&self) -> Duration {
+        if self.watch.is_some() { ROUND } else { ROUND.max(self.logon.patience / 2) }
     }
 
     /// Notes that something has arrived.
@@ -72,6 +80,3 @@ impl<'a> Patrol<'a> {
         Ok(())
     }
 }
-
-/// How long a batch may be silent before the patrol looks into it, and between its visits.
-pub(super) const ROUND: Duration = Duration::from_millis(600);

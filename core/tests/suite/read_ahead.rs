@@ -1,0 +1,120 @@
+//! The short cuts of long serial reads and of repeated walks give what the memory store, which
+//! takes none, gives.
+
+use openturbo_core::utility::{LoadOptions, Source};
+use openturbo_core::{Database, OpenOptions, Settings};
+
+use crate::program::succeeds;
+use crate::stores::{Dice, Site, every_store, is_on_server, memory, sqlite};
+
+/// Chains that are spread evenly, in runs, sorted against their records, and of one entry or two.
+const PATHS: [&str; 4] = ["SPREAD", "RUN", "SORTED", "FEW"];
+const SCHEMA: &str = "BEGIN DATABASE AHEAD; PASSWORDS:
+ITEMS: SPREAD, I1; RUN, X2; SORTED, I1; FEW, I1; RANK, K1;
+SETS: NAME: KEYS, A; ENTRY: SPREAD(3); CAPACITY: 1009;
+NAME: RUNS, A; ENTRY: RUN(1); CAPACITY: 101;
+NAME: LINES, D; ENTRY: SPREAD(KEYS), RUN(RUNS), SORTED(KEYS(RANK)),
+  FEW(KEYS), RANK; CAPACITY: 20000;
+END.";
+
+fn filled(site: &Site, entries: u16) -> Database {
+    let (name, mut dice) = (site.create(SCHEMA), Dice(7));
+    let mut dump = Vec::new();
+    for n in 0..entries {
+        let few = if n % 3 == 0 { n / 3 % 900 } else { 0 };
+        let [sorted, rank] = [20, 1000].map(|limit| dice.below(limit) as u16);
+        dump.extend([n % 70, n / 400, sorted, few, rank].map(u16::to_be_bytes).concat());
+    }
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("LINES.raw");
+    std::fs::write(&file, dump).unwrap();
+    let mut options = LoadOptions::default();
+    options.record_numbers = Some(false);
+    site.home.load(&name, Source::Path(&file), &options, &mut ()).unwrap();
+    // Nothing is to go stale with age.
+    let mut settings = Settings::default();
+    settings.set("read_ahead_ms", "3600000").unwrap();
+    site.home.dbopen(&name, ";", 1, &OpenOptions::default().settings(settings)).unwrap().0
+}
+
+/// Makes the same call on both, and tells whether it succeeded.
+#[track_caller]
+fn get(pair: &[Database; 2], mode: i16) -> bool {
+    let [ours, model] = pair.each_ref().map(|db| {
+        let mut entry = Vec::new();
+        (db.dbget("LINES", mode, "@", &mut entry, "").halfwords(), entry)
+    });
+    assert_eq!(ours, model);
+    ours.0[0] == 0
+}
+
+#[track_caller]
+fn find(pair: &[Database; 2], item: &str, key: u16) {
+    let find = |db: &Database| db.dbfind("LINES", 1, item, key.to_be_bytes()).halfwords();
+    assert_eq!(find(&pair[0]), find(&pair[1]));
+}
+
+fn statements(db: &Database) -> i32 {
+    let mut word = [0; 4];
+    succeeds(db.dbinfo("", 8081, &mut word));
+    i32::from_be_bytes(word)
+}
+
+fn delete(db: &Database, record: u32) {
+    succeeds(db.dblock("", 1));
+    succeeds(db.dbget("LINES", 4, "@", &mut Vec::new(), record.to_be_bytes()));
+    succeeds(db.dbdelete("LINES", 1));
+    succeeds(db.dbunlock(1));
+}
+
+#[test]
+fn a_long_serial_read_has_true_pointers_on_every_kind_of_chain() {
+    let entries = if is_on_server() { 15_000 } else { 3000 };
+    for site in every_store().iter().filter(|site| site.label != "memory") {
+        let pair = [filled(site, entries), filled(&memory(), entries)];
+        for (item, mode) in PATHS.into_iter().flat_map(|item| [(item, 2), (item, 3)]) {
+            find(&pair, item, 0);
+            assert_eq!((0..).take_while(|_| get(&pair, mode)).count(), usize::from(entries));
+        }
+    }
+}
+
+#[test]
+fn pointers_that_were_fetched_ahead_do_not_outlive_a_change() {
+    let sites = [sqlite(), memory()];
+    let pair = sites.each_ref().map(|site| filled(site, 4000));
+    let others = sites.each_ref().map(|site| site.open("AHEAD", 1));
+    // This open's own change, another's, and none.
+    for (writers, record) in [(&pair[..], 2300), (&others, 2301), (&[], 0)] {
+        find(&pair, "SPREAD", 0);
+        (0..1500).for_each(|_| assert!(get(&pair, 2)));
+        writers.iter().for_each(|db| delete(db, record));
+        for db in &pair {
+            succeeds(db.dbget("LINES", 4, "@", &mut Vec::new(), 1500_u32.to_be_bytes()));
+        }
+        assert!((0..).take_while(|_| get(&pair, 2)).count() >= 2498);
+    }
+}
+
+#[test]
+fn a_program_that_reads_whole_chains_gets_each_with_one_statement() {
+    for site in every_store().iter().filter(|site| site.label != "memory") {
+        let pair = [filled(site, 1400), filled(&memory(), 1400)];
+        let walk = |item, key, mode| {
+            find(&pair, item, key);
+            (0..).take_while(|_| get(&pair, mode)).count()
+        };
+        for mode in [5, 6] {
+            assert_eq!(walk("SPREAD", 1, mode), 20);
+            let before = statements(&pair[0]);
+            assert_eq!(walk("SPREAD", 2, mode), 20);
+            assert_eq!(statements(&pair[0]) - before, 1);
+            // A longer chain, an empty one and a key that is not there, each after a whole walk.
+            for (item, key, length) in [("RUN", 1, 400), ("SPREAD", 100, 0), ("SPREAD", 999, 0)] {
+                walk("SPREAD", 3, mode);
+                assert_eq!(walk(item, key, mode), length);
+            }
+            assert!(walk("SORTED", 3, mode) > 0 && walk("SORTED", 4, mode) > 0);
+        }
+    }
+}
