@@ -20,9 +20,11 @@ fn a_transaction_is_kept_whole_or_not_at_all_on_postgres_servers() {
         (0..2).try_for_each(|amount| put_line(&db, amount))?;
         db.dbxend("", 1, 0).ok().map(drop)
     };
-    let round_trips = relay.count(|| work().unwrap());
+    work().unwrap();
     let (watcher, mut lines, mut seen) = (open(&direct, 1).unwrap(), 2, Vec::new());
-    for lost in 1..=round_trips {
+    let mut lost = 1_u64;
+    while !seen.contains(&Condition::InDoubt) {
+        assert!(seen.len() < 200, "the commit was never reached: {seen:?}");
         relay.fail(Fault::LoseAnswer(lost));
         let condition = work().map_or_else(|status| status.condition(), |()| Condition::Success);
         watcher.dblock("", 1).ok().unwrap();
@@ -36,8 +38,10 @@ fn a_transaction_is_kept_whole_or_not_at_all_on_postgres_servers() {
         );
         lines += added;
         seen.push(condition);
+        // A slow answer makes the library ask why, which shifts the numbers. So go back after a miss.
+        lost = if condition == Success { lost.saturating_sub(4).max(1) } else { lost + 1 };
     }
-    assert!(seen.contains(&Condition::StorageFailure) && seen.contains(&Condition::InDoubt));
+    assert!(seen.contains(&Condition::StorageFailure));
     drop(watcher);
     assert_eq!(contents(&direct)[3].len(), lines as usize);
 }
