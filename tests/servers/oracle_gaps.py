@@ -51,7 +51,7 @@ LOCK_WAIT = re.compile(r"\bWAIT (\d+)\b")
 SAVEPOINT_FIRST = re.compile(r"(?m)^  (SAVEPOINT \w+);\n")
 ROLLBACK_LAST = re.compile(r"(?m)^  (ROLLBACK(?: TO SAVEPOINT \w+)?);\n")
 DUPLICATE, RESOURCE_BUSY, DEADLOCK, NAME_USED, WAIT_EXPIRED = 1, 54, 60, 955, 30006
-NOT_FIRST = 1453
+NOT_FIRST, VALUE_ERROR, COLUMN_TOO_SHORT = 1453, 6502, 12899
 COMMIT_THEN_CALL = re.compile(r"COMMIT WRITE BATCH NOWAIT; (?:(\S+) := (\S+)\(:(\d+)\); )?")
 TRANSLATED: dict[str, str] = {}
 
@@ -156,6 +156,9 @@ def install(log: Path) -> None:
         except mirror.BackendError as error:
             if wait and error.ora_code == RESOURCE_BUSY and not sql.startswith("LOCK"):
                 raise mirror.BackendError("WAIT timeout expired", ora_code=WAIT_EXPIRED) from error
+            # For a variable, unlike a column, Oracle has an error of its own.
+            if error.ora_code == COLUMN_TOO_SHORT and " at assignment" in str(error):
+                raise mirror.BackendError("buffer too small", ora_code=VALUE_ERROR) from error
             if sql.startswith("CREATE TABLE") and error.ora_code == DUPLICATE:
                 raise mirror.BackendError("name is already used", ora_code=NAME_USED) from error
             raise

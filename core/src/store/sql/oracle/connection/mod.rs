@@ -212,10 +212,9 @@ impl Session {
         }
         let first_only = statement.action == Action::First;
         let batch = if first_only { 1 } else { batch_of(&call) };
-        let (mut outcome, mut rows) = (Ok(true), 0_u64);
+        let mut outcome = Ok(true);
         let types = self.send(false, |wire| {
             wire.query(&call.sql, &call.binds, batch, &mut |cells| {
-                rows += 1;
                 outcome = each(index, &Fetched(cells));
                 matches!(outcome, Ok(true)) && !first_only
             })
