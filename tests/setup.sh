@@ -4,6 +4,12 @@
 # Tools that are not system packages are installed here, where `cargo clean` removes them.
 TOOLS=${CARGO_TARGET_DIR:-$PWD/target}/tools
 
+# in_turn COMMAND...: runs an installer while no other part runs one.
+in_turn() {
+    mkdir -p "$TOOLS"
+    flock --close "$TOOLS" "$@"
+}
+
 # need_packages PACKAGE...: installs the Debian packages that are missing.
 need_packages() {
     if ! command -v dpkg-query >/dev/null; then
@@ -18,19 +24,20 @@ need_packages() {
     done
     [ ${#missing[@]} -gt 0 ] || return 0
     [ "$(id -u)" -eq 0 ] || as_root=(sudo)
-    "${as_root[@]}" apt-get -qq -o DPkg::Lock::Timeout=600 update
-    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=600 \
-        install -y --no-install-recommends "${missing[@]}" >/dev/null
+    in_turn "${as_root[@]}" apt-get -qq -o DPkg::Lock::Timeout=600 update
+    in_turn "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq \
+        -o DPkg::Lock::Timeout=600 install -y --no-install-recommends "${missing[@]}" >/dev/null
 }
 
 # need_python NAME PIP-ARGUMENT...: activates a virtual environment with these packages in it.
 need_python() {
     local environment=$TOOLS/$1
     shift
-    [ -x "$environment/bin/pip" ] || python3 -m venv "$environment"
+    # shellcheck disable=SC2016
+    in_turn sh -c '[ -x "$0/bin/pip" ] || python3 -m venv "$0"' "$environment"
     # shellcheck disable=SC1091
     . "$environment/bin/activate"
-    pip install --quiet --disable-pip-version-check "$@"
+    in_turn pip install --quiet --disable-pip-version-check "$@"
 }
 
 # with_servers [--only ENGINE] COMMAND...: runs a command beside a private PostgreSQL and the Oracle

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use openturbo_core::{Condition, CreateOptions, OpenOptions, Status};
 
-use super::{Base, Client, Turn, home, logon, open, schema, url};
+use super::{Base, Client, Turn, home, logon, once_the_dead_are_gone, open, schema, url};
 use crate::plain_sql::{ONE, SHOP, TWO};
 use crate::program::succeeds;
 use crate::relay::{Fault, Relay};
@@ -121,6 +121,8 @@ fn a_dropped_or_silent_connection_fails_for_good_and_takes_its_transaction_with_
         relay.fail(Fault::None);
         assert!(!db.dbxend("", 1, 0).is_ok());
         assert_eq!(turn.sql.shows("SELECT COUNT(*) FROM SALES"), "0");
+        let alone = || home(&url()).dbopen("SHOP", ";", 3, &OpenOptions::default());
+        succeeds(once_the_dead_are_gone(alone).unwrap().0.dbclose("", 1));
     }
 }
 
@@ -133,7 +135,7 @@ fn a_wait_for_plain_sql_ends_at_the_time_limit_and_the_open_goes_on() {
     let update = || db.dbupdate("CUSTOMERS;", 1, "TOWN;", "Riga  ");
     succeeds(db.dbget("CUSTOMERS;", 7, "@;", &mut Vec::new(), ONE));
     turn.sql.start("UPDATE CUSTOMERS SET TOWN = TOWN");
-    says(&update(), Condition::TimedOut, "ORA-30006");
+    says(&update(), Condition::TimedOut, "time limit");
     turn.sql.0.rollback().unwrap();
     succeeds(update());
 }

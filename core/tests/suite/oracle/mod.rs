@@ -110,10 +110,21 @@ impl Turn {
 impl Drop for Turn {
     fn drop(&mut self) {
         for name in self.databases().iter().filter(|name| !self.older.contains(name)) {
-            let purged = home(&url()).purge(name);
+            let purged = once_the_dead_are_gone(|| home(&url()).purge(name));
             assert!(purged.is_ok() || std::thread::panicking(), "{purged:?}");
         }
     }
+}
+
+/// An open whose connections have been cut counts as alive for some seconds more.
+fn once_the_dead_are_gone<T, E>(attempt: impl Fn() -> Result<T, E>) -> Result<T, E> {
+    for _ in 0..60 {
+        match attempt() {
+            Err(_) => std::thread::sleep(std::time::Duration::from_millis(500)),
+            done => return done,
+        }
+    }
+    attempt()
 }
 
 /// For the tests that run on every store.
