@@ -2,11 +2,22 @@
 # The Oracle store, on the stand-in. docs/oracle.md says what that does and does not show.
 build_all
 
+# The stand-in translates each statement in Python, and these have thousands or very long ones.
+slow=(dynamic-size-limit most-paths numbers-like-text open-limits any_bytes_survive
+    random_databases_answer_alike)
+skips=
+if [ -z "${OPENTURBO_TEST_ALL:-}" ]; then
+    printf 'skipped unless OPENTURBO_TEST_ALL=1, as it is slow on the stand-in: %s\n' "${slow[@]}"
+    skips=$(printf -- '--skip %s ' "${slow[@]}")
+fi
+
 # shellcheck disable=SC2016
-TOOLS=$TOOLS with_servers --only oracle bash -euc '
+skips=$skips TOOLS=$TOOLS with_servers --only oracle bash -euc '
     # A store never sees the byte order of its caller, so one is enough.
-    OPENTURBO_TEST_STORES=$OPENTURBO_TEST_ORACLE cargo_test conformance oracle-1::big
-    cargo_test suite --ignored oracle:: ::on_oracle
+    OPENTURBO_TEST_STORES=$OPENTURBO_TEST_ORACLE cargo_test conformance oracle-1::big $skips
+    # Each of these expects to have the schema to itself.
+    cargo_test suite --ignored oracle:: $skips
+    cargo_test suite --ignored ::on_oracle $skips
     OPENTURBO_TEST_ON=oracle cargo_test suite same_on_every_store::
     "$TOOLS/servers/bin/python" tests/servers/parse_oracle.py "$OPENTURBO_TEST_ORACLE_STATEMENTS"
 '
