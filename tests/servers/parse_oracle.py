@@ -22,7 +22,8 @@ UNKNOWN = {
     "COMMIT WRITE (IMMEDIATE WAIT|BATCH NOWAIT)": "COMMIT",
     r"(LOCK TABLE \S+ IN EXCLUSIVE MODE|SET TRANSACTION ISOLATION LEVEL READ COMMITTED);": "NULL;",
     r"(ROLLBACK TO )?SAVEPOINT \w+": "COMMIT",
-    r"^LOCK TABLE \S+ IN EXCLUSIVE MODE WAIT \d+$": "COMMIT",
+    r"^LOCK TABLE \S+ IN EXCLUSIVE MODE( WAIT \d+)?$": "COMMIT",
+    r"^SET TRANSACTION ISOLATION LEVEL SERIALIZABLE$": "COMMIT",
 }
 
 
@@ -53,7 +54,7 @@ def main() -> int:
         ended = sql + ("\n/\n" if sql.endswith(";") else ";\n")
         for violation in linter.parse_string(ended).violations[:1]:
             faults += 1
-            print(f"{violation.desc()}\nin {sql[:300]}\n", file=sys.stderr)
+            print(f"{violation.desc()}\nin {sql[:4000]}\n", file=sys.stderr)
     print(*(f"skipped, as sqlfluff lacks it: {pattern}" for pattern in UNKNOWN), sep="\n")
     parsed = len(chosen) - faults
     print(f"sqlfluff parsed {parsed} of {len(chosen)}, for {len(statements)} statements")

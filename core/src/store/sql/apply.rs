@@ -166,7 +166,7 @@ fn insert(
     session.execute(Shape::Insert(set, 1), build, &row.cells)
 }
 
-/// Inserts rows, many to a statement, where the triggers need no claims.
+/// Inserts rows in bulk, many to a statement if the engine has one for that.
 pub(super) fn insert_all<'a>(
     session: &mut Session,
     table: &'a Table,
@@ -185,6 +185,10 @@ pub(super) fn insert_all<'a>(
                 None => set_seats(&mut all, table, seats),
             }
             all.set(RECORD, *record);
+            // SQLite's triggers are set aside meanwhile. Oracle's are not, and it takes one row.
+            if session.spelling.is_server() {
+                session.claim(table.set.number, *record)?;
+            }
         }
         let build = |s: &dyn Spelling| modify::insert(s, table, &all.columns, count);
         session.execute(Shape::Insert(table.set.number, count), build, &all.cells)?;

@@ -13,8 +13,14 @@ fn a_hostile_schema_round_trips() {
     // 254 numbers are too long a sort item, and 254 letters are not.
     let refusal = home(&url()).create(&schema(&hostile_schema()), &CreateOptions::default());
     assert!(refusal.unwrap_err().to_string().contains("A/B is sorted by WIDE0"));
-    let (base, mut dice) =
-        (Base::new(&hostile_schema().replace("B(WIDE0)", "B(WIDE2)"), &[]), Dice(1));
+    // The stand-in can take more than a minute over one statement of this width.
+    let (base, mut dice) = (
+        Base::new(
+            &hostile_schema().replace("B(WIDE0)", "B(WIDE2)"),
+            &[("wait_limit_ms", "600000")],
+        ),
+        Dice(1),
+    );
     for set in &base.db.catalog().sets[1..] {
         let mut entries = [b"K\0\xFF ", b"    "].map(|key| {
             let rest = (4..set.entry_size()).map(|_| dice.below(256) as u8);
