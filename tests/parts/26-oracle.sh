@@ -4,7 +4,7 @@ build_all
 
 # The stand-in translates each statement in Python, and these have thousands or very long ones.
 slow=(dynamic-size-limit most-paths numbers-like-text open-limits any_bytes_survive
-    random_databases_answer_alike)
+    a_hostile_schema_round_trips random_databases_answer_alike an_interruption_leaves)
 skips=
 if [ -z "${OPENTURBO_TEST_ALL:-}" ]; then
     printf 'skipped unless OPENTURBO_TEST_ALL=1, as it is slow on the stand-in: %s\n' "${slow[@]}"
