@@ -38,7 +38,7 @@ export function Console(): VNode {
         {input.value === "console" && (
           <div class="row bar">
             <UserSwitch label="Call as user" />
-            <Prompt user={actor.value} placeholder="Type a call, such as DBGET" />
+            <Prompt user={actor.value} placeholder="A call, such as DBGET" />
           </div>
         )}
       </Tabs>
