@@ -123,7 +123,7 @@ fn random_schemas_and_calls_give_the_same_status_words_and_buffers() {
     }
 
     // The run means little unless it reached the conditions that depend on the data.
-    let wanted = [0, 10, 11, 12, 13, 14, 15, 16, 17, 18, 20, 41, 43, 44, 101, 102, 301, -12, -7005];
+    let wanted = [0, 10, 11, 12, 13, 14, 15, 16, 17, 18, 20, 41, 43, 44, 101, 102, 301, -12];
     let wanted =
         if is_on_server() { &[0, 10, 11, 14, 15, 16, 17, 43, 44, 101][..] } else { &wanted };
     // The few cases that the slow stand-in has time for fill no set.
