@@ -262,7 +262,9 @@ export class Intrinsics extends Brackets {
       return { status: new Status(value), buffer: bytes };
     } catch (error) {
       // A call that was not made, for its signal or since a pool has the open, has a status too.
-      if (!(error instanceof OpenTurboError && error.status)) throw error;
+      // A value that no parameter can hold is the caller's mistake, and is thrown.
+      const isRefusal = error instanceof OpenTurboError && error.kind !== "BadValue";
+      if (!(isRefusal && error.status)) throw error;
       return { status: error.status, buffer: Buffer.alloc(0) };
     }
   }
