@@ -72,7 +72,9 @@ fn put(db: &Database, bin: u8, stock: u8) -> i16 {
 #[test]
 fn stores_that_agree_both_change_and_log_nothing() {
     let site = Site::new("multiple_locks = false");
-    let db = site.open("EAST");
+    // Without an owner of its own, the locks of this process's other tests would count.
+    let options = OpenOptions::default().owner(openturbo_core::Owner::new());
+    let db = site.home.dbopen("EAST", ";", 1, &options).unwrap().0;
     assert_eq!(put(&db, 1, 10), -12);
     db.dblock("", 1).ok().unwrap();
     assert_eq!([put(&db, 1, 10), put(&db, 8, 80), put(&db, 2, 20), put(&db, 1, 0)], [0, 0, 0, 43]);
