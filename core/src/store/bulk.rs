@@ -125,12 +125,18 @@ pub(crate) trait Bulk {
         Ok(())
     }
 
-    /// As [`fill`](Self::fill), for that detail, and never with a commit.
-    fn add(&mut self, detail: SetNumber, part: Fill) -> StoreResult<()> {
-        self.fill(detail, part)
+    /// Starts to fill one master of a server, which is as it was created. Its [`Fill::Space`] ends
+    /// that.
+    fn begin_master(&mut self, _master: SetNumber) -> StoreResult<()> {
+        Ok(())
     }
 
-    /// Makes that detail fit to be read and changed.
+    /// As [`fill`](Self::fill), for such a detail or master, and never with a commit.
+    fn add(&mut self, set: SetNumber, part: Fill) -> StoreResult<()> {
+        self.fill(set, part)
+    }
+
+    /// Makes the detail fit to be read and changed.
     fn end_detail(&mut self, _detail: SetNumber) -> StoreResult<()> {
         Ok(())
     }

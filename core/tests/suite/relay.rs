@@ -1,9 +1,17 @@
 //! A relay on loopback between a client and a test server. It counts round trips, and can fail.
+//!
+//! A batch of more than 8 KB, as one of new statements can be, leaves PostgreSQL's driver in pieces.
+//! It counts twice if an answer comes between them. So exact numbers are for prepared statements.
 
 use std::io::{Read, Write};
 use std::net::{Shutdown, TcpListener, TcpStream};
 use std::sync::{Arc, Mutex};
 use std::thread;
+
+/// How a client asks PostgreSQL for TLS. The relay declines, so that it can read the logon.
+const TLS_REQUEST: &[u8] = b"\0\0\0\x08\x04\xD2\x16\x2F";
+/// In the logon of a connection that looks into a slow answer. Its requests are not counted.
+const PATROL: &[u8] = b"\0openturbo patrol\0";
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum Fault {
@@ -97,10 +105,14 @@ fn join(client: TcpStream, server: TcpStream, state: &Arc<Mutex<State>>) {
         let (mut from, mut to, state, asked) = (copy(from), copy(to), state.clone(), asked.clone());
         to.set_nodelay(true).unwrap();
         thread::spawn(move || {
-            let mut bytes = [0; 1 << 16];
+            let (mut bytes, mut is_patrol) = ([0; 1 << 16], false);
             while let Ok(size @ 1..) = from.read(&mut bytes) {
+                if &bytes[..size] == TLS_REQUEST && from.write_all(b"N").is_ok() {
+                    continue;
+                }
+                is_patrol |= bytes[..size.min(256)].windows(PATROL.len()).any(|at| at == PATROL);
                 let (mut state, mut asked) = (state.lock().unwrap(), asked.lock().unwrap());
-                if is_request && asked.is_none() {
+                if is_request && !is_patrol && asked.is_none() {
                     state.requests += 1;
                     state.latest = first;
                     *asked = Some(state.requests);

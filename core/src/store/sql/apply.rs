@@ -1,7 +1,7 @@
 //! Making a [`Change`].
 
 use super::driver::Cell;
-use super::mapping::{HOME, Mapping, RECORD, SYNONYMS, TURN, Table};
+use super::mapping::{HOME, Mapping, RECORD, SYNONYMS, TURN, Table, VERSION};
 use super::modify;
 use super::row::Assignments;
 use super::session::{Fields, Session, Shape};
@@ -162,39 +162,45 @@ fn insert(
     let set = table.set.number;
     row.set(RECORD, record);
     session.claim(set, record)?;
-    let build = |s: &dyn Spelling| modify::insert(s, table, &row.columns, 1);
-    session.execute(Shape::Insert(set, 1), build, &row.cells)
+    session.execute(Shape::Insert(set), |s| modify::insert(s, table, &row.columns), &row.cells)
 }
 
-/// Inserts rows in bulk, many to a statement if the engine has one for that.
+/// Inserts rows in bulk, with one statement if the engine has one for that. Each is claimed if the
+/// table `has_triggers`.
 pub(super) fn insert_all<'a>(
     session: &mut Session,
     table: &'a Table,
-    mut rows: &'a [Stored],
+    rows: &'a [Stored],
+    has_triggers: bool,
 ) -> StoreResult<()> {
-    let widest = 2 * table.columns.len() + 3 * table.paths.len() + 6;
-    let many = (session.spelling.most_inserted() / widest).max(1);
-    let mut all = Assignments::default();
-    while !rows.is_empty() {
-        let count = if rows.len() >= many { many } else { 1 };
-        for Stored { record, entry, role, seats } in rows.split_off(..count).unwrap_or_default() {
-            all.columns.clear();
-            all.add(table, entry, |_| true);
-            match role {
-                Some(role) => set_role(&mut all, *role),
-                None => set_seats(&mut all, table, seats),
-            }
-            all.set(RECORD, *record);
-            // SQLite's triggers are set aside meanwhile. Oracle's are not, and it takes one row.
-            if session.spelling.is_server() {
-                session.claim(table.set.number, *record)?;
-            }
+    let (set, copying) = (table.set.number, session.spelling.copying());
+    let (mut row, mut copied) = (Assignments::default(), Vec::new());
+    for Stored { record, entry, role, seats } in rows {
+        row.columns.clear();
+        row.cells.clear();
+        row.add(table, entry, |_| true);
+        match role {
+            Some(role) => set_role(&mut row, *role),
+            None => set_seats(&mut row, table, seats),
         }
-        let build = |s: &dyn Spelling| modify::insert(s, table, &all.columns, count);
-        session.execute(Shape::Insert(table.set.number, count), build, &all.cells)?;
-        all.cells.clear();
+        row.set(RECORD, *record);
+        if let Some(copying) = copying {
+            row.set(VERSION, 1_u32);
+            (copying.write)(&row.cells, &mut copied);
+            continue;
+        }
+        if has_triggers {
+            session.claim(set, *record)?;
+        }
+        session.execute(
+            Shape::Insert(set),
+            |s| modify::insert(s, table, &row.columns),
+            &row.cells,
+        )?;
     }
-    Ok(())
+    let Some(copying) = copying.filter(|_| !rows.is_empty()) else { return Ok(()) };
+    let statement = |_: &dyn Spelling| (copying.statement)(&table.sql, &row.columns.join(", "));
+    session.execute(Shape::Copy(set), statement, &[Cell::Bytes(copied.into())])
 }
 
 fn update(

@@ -34,8 +34,13 @@ impl SqlStore {
         self.session.driver.execute(sql, binds, None)
     }
 
-    pub fn add_rows(&mut self, set: SetNumber, rows: &[Stored]) -> StoreResult<()> {
-        insert_all(&mut self.session, self.mapping.table(set), rows)
+    pub fn add_rows(
+        &mut self,
+        set: SetNumber,
+        rows: &[Stored],
+        has_triggers: bool,
+    ) -> StoreResult<()> {
+        insert_all(&mut self.session, self.mapping.table(set), rows, has_triggers)
     }
 
     /// Adds rows of numbers to one of our tables, each after the set's number.

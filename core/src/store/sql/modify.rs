@@ -3,17 +3,11 @@
 use super::mapping::{FREED, NOTES, RECORD, SETS, Table, VERSION};
 use super::spelling::Spelling;
 
-/// Takes a value for each column of each row.
-pub(super) fn insert(
-    spelling: &dyn Spelling,
-    table: &Table,
-    columns: &[&str],
-    rows: usize,
-) -> String {
-    let binds: Vec<String> = (1..=rows * columns.len()).map(|at| spelling.bind(at)).collect();
-    let rows: Vec<String> = binds.chunks(columns.len()).map(|row| row.join(", ")).collect();
-    let (columns, rows) = (columns.join(", "), rows.join(", 1), ("));
-    format!("INSERT INTO {} ({columns}, {VERSION}) VALUES ({rows}, 1)", table.sql)
+/// Takes a value for each column.
+pub(super) fn insert(spelling: &dyn Spelling, table: &Table, columns: &[&str]) -> String {
+    let binds: Vec<String> = (1..=columns.len()).map(|at| spelling.bind(at)).collect();
+    let (columns, binds) = (columns.join(", "), binds.join(", "));
+    format!("INSERT INTO {} ({columns}, {VERSION}) VALUES ({binds}, 1)", table.sql)
 }
 
 /// Takes a value for each column, then the record.

@@ -25,8 +25,8 @@ pub(super) enum Shape {
     Gap,
     Note,
     Notes,
-    /// With the number of rows.
-    Insert(SetNumber, usize),
+    Insert(SetNumber),
+    Copy(SetNumber),
     /// With a bit for each path whose label is written, and for each whose tail is.
     Rewrite {
         set: SetNumber,
@@ -121,8 +121,7 @@ impl Session {
         let sql = self.texts.entry(shape).or_insert_with(|| build(&*self.spelling));
         log(&*self.spelling, sql, &mut self.statements_run);
         let rows = match shape {
-            Shape::ForgetFreed | Shape::RemoveNote => None,
-            Shape::Insert(_, rows) => Some(rows),
+            Shape::ForgetFreed | Shape::RemoveNote | Shape::Copy(_) => None,
             _ => Some(1),
         };
         self.driver.execute(sql, binds, rows)

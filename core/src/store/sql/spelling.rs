@@ -1,5 +1,6 @@
 //! Where the engines spell the same thing differently.
 
+use super::driver::Cell;
 use crate::schema::SetNumber;
 
 /// What a [sweep](super::sweep) needs of an engine. Lists are numbers with commas between them.
@@ -10,6 +11,14 @@ pub(crate) struct Sweeping {
     pub is_among: fn(&str) -> String,
     /// An expression for the list of the records that a query gives, in its order.
     pub list_of: fn(&str) -> String,
+}
+
+/// A statement that adds many rows, which are its one bound value.
+pub(crate) struct Copying {
+    /// Takes the table and the list of columns.
+    pub statement: fn(&str, &str) -> String,
+    /// Appends a row.
+    pub write: fn(&[Cell<'_>], &mut Vec<u8>),
 }
 
 pub(crate) trait Spelling: Send {
@@ -40,9 +49,9 @@ pub(crate) trait Spelling: Send {
     /// is the library's and not plain SQL. It takes the set number and the record number.
     fn claim(&self) -> Option<String>;
 
-    /// About how many values an `INSERT` of many rows should have; 0 if there is no such statement.
-    fn most_inserted(&self) -> usize {
-        0
+    /// The engine's way to take many rows with one statement, if it has one.
+    fn copying(&self) -> Option<&'static Copying> {
+        None
     }
 
     fn sweeping(&self) -> Option<&'static Sweeping> {

@@ -1,20 +1,17 @@
 //! Making a database from an image.
 
-use std::ops::RangeInclusive;
-
-use super::{Fingerprint, Outline, Piece, Sink, read};
+use super::{Batches, Fingerprint, Outline, Sink, read};
 use crate::error::{Error, ErrorKind};
 use crate::home::connection_of;
 use crate::locks::Holder;
 use crate::root::Settings;
 use crate::schema::Set;
 use crate::store::{
-    Change, Fill, FreedLink, RecordNumber, Space, Span, Store, StoreErrorKind, StoreResult,
-    StoreUrl, Stored, UNFINISHED_NOTE, Venue,
+    Change, Span, Store, StoreErrorKind, StoreResult, StoreUrl, UNFINISHED_NOTE, Venue,
 };
+use crate::utility::Progress;
 use crate::utility::session::{Use, join};
 use crate::utility::verify::{Depth, insist};
-use crate::utility::{Progress, scan};
 
 /// Gives a sink all the sets of an image.
 pub type Feed<'a> = &'a mut dyn FnMut(&mut dyn Progress, Sink<'_>) -> Result<(), Error>;
@@ -105,10 +102,10 @@ pub fn fill(
 ) -> Result<u64, Error> {
     store.bulk().begin_fill(&outline.catalog)?;
     let (mut written, mut read_back) = (Fingerprint::default(), Fingerprint::default());
-    let mut filler = Filler::default();
+    let mut batches = Batches::default();
     feed(progress, &mut |set, piece| {
         written.add(&piece);
-        Ok(filler.take(store, set, piece)?)
+        Ok(batches.take(set, piece, &mut |part| store.bulk().fill(set.number, part))?)
     })?;
     progress.begin("Indexing", None);
     store.bulk().end_fill()?;
@@ -135,70 +132,4 @@ pub fn fill(
     store.commit()?;
     store.sync()?;
     Ok(written.entries)
-}
-
-/// Turns the pieces of one set after another into batches for a store.
-#[derive(Default)]
-struct Filler {
-    rows: Vec<Stored>,
-    gaps: Vec<RangeInclusive<RecordNumber>>,
-    /// The last waits to hear of its successor.
-    links: Vec<FreedLink>,
-    last_record: RecordNumber,
-    space: Space,
-}
-
-impl Filler {
-    fn take(&mut self, store: &mut dyn Store, set: &Set, piece: Piece) -> StoreResult<()> {
-        match piece {
-            Piece::Entry(row) => {
-                self.reach(set, row.record);
-                self.space.entries += 1;
-                self.rows.push(row);
-                if self.rows.len() >= scan::entries_at_once(set) {
-                    self.send_rows(store, set)?;
-                }
-            }
-            Piece::Freed(records) => {
-                records.into_iter().for_each(|record| self.link(record));
-                let last = self.links.pop();
-                let links = std::mem::replace(&mut self.links, Vec::from_iter(last));
-                store.bulk().fill(set.number, Fill::Freed(links))?;
-            }
-            Piece::End { capacity, high_water } => {
-                self.reach(set, RecordNumber::MAX);
-                self.send_rows(store, set)?;
-                let Self { links, space, .. } = std::mem::take(self);
-                store.bulk().fill(set.number, Fill::Freed(links))?;
-                store
-                    .bulk()
-                    .fill(set.number, Fill::Space(Space { capacity, high_water, ..space }))?;
-            }
-        }
-        Ok(())
-    }
-
-    /// Notes that the records between the last entry and this one are empty.
-    fn reach(&mut self, set: &Set, record: RecordNumber) {
-        let gap = self.last_record + 1..=set.hashed().min(record - 1);
-        self.gaps.extend(Some(gap).filter(|gap| !gap.is_empty()));
-        self.last_record = record;
-    }
-
-    fn link(&mut self, record: RecordNumber) {
-        self.space.freed.get_or_insert(record);
-        let turn = self.links.last_mut().map_or(i32::MAX as u32, |before| {
-            before.next = record;
-            before.turn.saturating_sub(1)
-        });
-        self.links.push(FreedLink { record, next: 0, turn });
-    }
-
-    fn send_rows(&mut self, store: &mut dyn Store, set: &Set) -> StoreResult<()> {
-        store.bulk().fill(set.number, Fill::Entries(std::mem::take(&mut self.rows)))?;
-        match self.gaps.is_empty() {
-            true => Ok(()),
-            false => store.bulk().fill(set.number, Fill::Gaps(std::mem::take(&mut self.gaps))),
-        }
-    }
 }

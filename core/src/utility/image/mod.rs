@@ -4,6 +4,7 @@
 //! that no program could tell apart have the same [`Fingerprint`], so a copy is checked by reading
 //! it back. A backup is an image in a file.
 
+mod batches;
 pub(super) mod build;
 mod rank;
 pub(super) mod read;
@@ -12,6 +13,7 @@ use std::sync::Arc;
 
 use sha2::{Digest, Sha256};
 
+pub(super) use self::batches::Batches;
 pub(super) use self::rank::Ranker;
 use super::sorter::{Parts, in_order};
 use crate::error::Error;

@@ -16,6 +16,7 @@ pub(in crate::utility) struct Ranker<'a> {
     /// For each path, whether ties are to be put in order of all that follows the sort item, as
     /// DBPUT would have it. Otherwise their labels decide.
     is_new: Vec<bool>,
+    holds_back: bool,
     rows: Sorter,
     /// Path, key, sort value, perhaps the rest, label, record, whether it has its tail, the rest.
     places: Sorter,
@@ -26,12 +27,18 @@ type Each<'a> = &'a mut dyn FnMut(Stored) -> Result<(), Error>;
 impl<'a> Ranker<'a> {
     pub fn new(set: &'a Set, is_new: impl Fn(usize) -> bool) -> Self {
         let is_new = (0..set.paths.len()).map(is_new).collect();
-        Self { set, is_new, rows: Sorter::default(), places: Sorter::default() }
+        let holds_back = set.paths.iter().any(|path| path.sort.is_some());
+        Self { set, is_new, holds_back, rows: Sorter::default(), places: Sorter::default() }
+    }
+
+    /// Holds the entries back even if no path is sorted.
+    pub fn hold_back(&mut self) {
+        self.holds_back = true;
     }
 
     pub fn push(&mut self, row: Stored, each: Each<'_>) -> Result<(), Error> {
         let set = self.set;
-        if set.paths.iter().all(|path| path.sort.is_none()) {
+        if !self.holds_back {
             return each(row);
         }
         let mut bytes = Vec::new();

@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
 
+use super::draft::Draft;
 use crate::error::Error;
 use crate::placement::{PathFault, Policy, Refusal, Writer, capacity_for, tail_of};
 use crate::schema::{Catalog, Set, SetKind};
@@ -41,12 +42,36 @@ impl From<StoreError> for Obstacle {
 }
 
 pub(super) struct Filler<'a> {
-    catalog: &'a Catalog,
     set: &'a Set,
-    policy: Policy,
     added: u32,
     /// Present for a detail that was empty.
     fresh: Option<Fresh<'a>>,
+    masters: Masters<'a>,
+}
+
+/// The way to the masters that the load adds to.
+struct Masters<'a> {
+    catalog: &'a Catalog,
+    policy: Policy,
+    drafts: Vec<Draft>,
+}
+
+impl Masters<'_> {
+    fn draft(&mut self, store: &mut dyn Store, master: &Set) -> Result<(), Error> {
+        if self.drafts.iter().all(|draft| draft.master != master.number) {
+            self.drafts.extend(Draft::of(store, master)?);
+        }
+        Ok(())
+    }
+
+    fn put(&mut self, store: &mut dyn Store, master: &Set, entry: &[u8]) -> Result<(), Refusal> {
+        match self.drafts.iter_mut().find(|draft| draft.master == master.number) {
+            Some(draft) => draft.put(entry, self.policy),
+            None => {
+                Writer::new(store, self.catalog, self.policy).put_master(master, entry).map(drop)
+            }
+        }
+    }
 }
 
 struct Fresh<'a> {
@@ -66,19 +91,30 @@ impl<'a> Filler<'a> {
         set: &'a Set,
         policy: Policy,
     ) -> Result<Self, Error> {
-        let mut fresh = None;
-        if !set.is_master() && store.entry_count(set.number)? == 0 {
+        let (mut fresh, mut masters) = (None, Masters { catalog, policy, drafts: Vec::new() });
+        if set.is_master() {
+            masters.draft(store, set)?;
+        } else if store.entry_count(set.number)? == 0 {
+            let ends = set.paths.iter().map(|path| catalog.set(path.master));
+            for automatic in ends.filter(|master| master.kind == SetKind::Automatic) {
+                masters.draft(store, automatic)?;
+            }
+            let mut ranker = Ranker::new(set, |_| true);
+            // A server wants the master entries first.
+            if !masters.drafts.is_empty() {
+                ranker.hold_back();
+            }
             store.apply(&Change::ResetSpace { set: set.number })?;
             store.bulk().begin_detail(set.number)?;
             fresh = Some(Fresh {
-                ranker: Ranker::new(set, |_| true),
+                ranker,
                 batch: Batch { set, rows: Vec::new(), size: entries_at_once(set) },
                 keys: vec![FxHashSet::default(); set.paths.len()],
                 used: Records::default(),
                 high_water: 0,
             });
         }
-        Ok(Self { catalog, set, policy, added: 0, fresh })
+        Ok(Self { set, added: 0, fresh, masters })
     }
 
     /// After a refusal that concerns only this entry, nothing has changed.
@@ -88,20 +124,23 @@ impl<'a> Filler<'a> {
         entry: &[u8],
         record: Option<RecordNumber>,
     ) -> Result<(), Obstacle> {
-        let Self { catalog, set, policy, added, .. } = *self;
-        let mut writer = Writer::new(store, catalog, policy);
+        let Self { set, added, masters: Masters { catalog, policy, .. }, .. } = *self;
         match &mut self.fresh {
             Some(fresh) => {
                 let at = fresh.vacancy(record, added, policy.most(set))?;
-                fresh.join_masters(&mut writer, catalog, entry).map_err(Obstacle::Refused)?;
+                fresh.join_masters(store, &mut self.masters, entry).map_err(Obstacle::Refused)?;
                 record.inspect(|&record| fresh.used.insert(record));
                 fresh.add(store, at, added + 1, entry).map_err(Obstacle::Failed)?;
             }
             None if record.is_some() => return Err(Obstacle::NotEmpty),
             None if set.is_master() => {
-                _ = writer.put_master(set, entry).map_err(Obstacle::Refused)?
+                self.masters.put(store, set, entry).map_err(Obstacle::Refused)?
             }
-            None => _ = writer.put_detail(set, entry, 0).map_err(Obstacle::Refused)?,
+            None => {
+                Writer::new(store, catalog, policy)
+                    .put_detail(set, entry, 0)
+                    .map_err(Obstacle::Refused)?;
+            }
         }
         self.added += 1;
         if (self.added as usize).is_multiple_of(NUMBERS_AT_ONCE) {
@@ -111,6 +150,7 @@ impl<'a> Filler<'a> {
     }
 
     pub fn end(self, store: &mut dyn Store) -> Result<(), Error> {
+        self.masters.drafts.into_iter().try_for_each(|draft| draft.deliver(store))?;
         let Some(Fresh { ranker, mut batch, used, high_water, keys }) = self.fresh else {
             return Ok(());
         };
@@ -160,11 +200,11 @@ impl Fresh<'_> {
     /// refused entry leaves nothing in an automatic one.
     fn join_masters(
         &mut self,
-        writer: &mut Writer<'_>,
-        catalog: &Catalog,
+        store: &mut dyn Store,
+        masters: &mut Masters<'_>,
         entry: &[u8],
     ) -> Result<(), Refusal> {
-        let set = self.batch.set;
+        let (set, catalog, policy) = (self.batch.set, masters.catalog, masters.policy);
         for kind in [SetKind::Manual, SetKind::Automatic] {
             for (at, (path, known)) in set.paths.iter().zip(&mut self.keys).enumerate() {
                 let (master, key) =
@@ -173,11 +213,15 @@ impl Fresh<'_> {
                     continue;
                 }
                 if kind == SetKind::Manual {
-                    let found = writer.entry(master.number, Seek::Key(key), None)?;
+                    let found = Writer::new(store, catalog, policy).entry(
+                        master.number,
+                        Seek::Key(key),
+                        None,
+                    )?;
                     found.ok_or(Refusal::Path(at, PathFault::NoChainHead))?;
                 } else {
-                    match writer.put_master(master, key) {
-                        Ok(_) | Err(Refusal::DuplicateKey) => {}
+                    match masters.put(store, master, key) {
+                        Ok(()) | Err(Refusal::DuplicateKey) => {}
                         Err(Refusal::SetFull) => {
                             return Err(Refusal::Path(at, PathFault::AutomaticMasterFull));
                         }

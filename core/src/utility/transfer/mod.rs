@@ -3,6 +3,7 @@
 mod cell;
 mod columns;
 mod csv;
+mod draft;
 mod eloquence;
 mod fill;
 mod folder;

@@ -77,10 +77,11 @@ fn a_write_whose_answer_is_lost_is_not_repeated_and_the_open_writes_no_more() {
     let area = ledger(LEDGER);
     let relay = Relay::to(&area.url);
     for (answer, condition, sales) in
-        [(1, Condition::StorageFailure, &["0"][..]), (2, Condition::InDoubt, &["0", "1"])]
+        [(1, Condition::StorageFailure, &["2"][..]), (2, Condition::InDoubt, &["4", "5"])]
     {
         let clerk = clerk(&relay.url, 1);
         let put = || clerk.db.dbput("SALES", 1, "@", words([1, 1, 1, 0, 0]));
+        (0..2).for_each(|_| succeeds(put()));
         relay.fail(Fault::LoseAnswer(answer));
         fails(put(), condition, "was lost");
         relay.fail(Fault::None);

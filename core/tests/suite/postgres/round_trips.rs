@@ -1,6 +1,8 @@
 //! What the calls cost: round trips, counted on the wire, and rows, counted by the server.
 
-use super::{LEDGER, ledger, open, words};
+use openturbo_core::utility::{LoadOptions, Source};
+
+use super::{Area, LEDGER, home, ledger, open, words};
 use crate::program::succeeds;
 use crate::relay::Relay;
 
@@ -50,11 +52,31 @@ fn each_call_keeps_to_its_round_trips() {
         ("DBGET 1", 1, &|| succeeds(get("CUSTOMERS", 1, 0))),
         ("DBDELETE of its heir", 2, &|| delete("CUSTOMERS")),
     ];
-    // On a busy machine the driver may look into a slow answer, which the relay would count too.
+    // The first rounds prepare the statements.
     let rounds = [(); 3].map(|()| calls.map(|(.., call)| relay.count(call)));
     for (at, (name, expected, _)) in calls.into_iter().enumerate() {
         assert_eq!(rounds.iter().map(|round| round[at]).min(), Some(expected), "{name}");
     }
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn a_load_asks_nothing_for_each_entry_of_an_empty_master() {
+    let area = Area::new();
+    area.create("LEDGER", &LEDGER.replace(": 11;", ": 2000;").replace(": 101;", ": 2000;"), &[]);
+    let relay = Relay::to(&area.url);
+    let files: [(&str, fn(i32) -> Vec<u8>); 2] =
+        [("CUSTOMERS", |at| words([at, 0])), ("SALES", |at| words([1, at, at, 0, 0]))];
+    for (set, entry) in files {
+        let (file, mut options) =
+            (Vec::from_iter((1..=1000).flat_map(entry)), LoadOptions::default());
+        (options.set, options.record_numbers) = (Some(set.into()), Some(false));
+        let source = Source::Stream("in", &mut &file[..]);
+        let trips =
+            relay.count(|| _ = home(&relay.url).load("LEDGER", source, &options, &mut ()).unwrap());
+        assert!(trips < 200, "{set}: {trips}");
+    }
+    assert_eq!(area.sql.run("SELECT count(*) FROM customers JOIN days ON day = cust"), "1000");
 }
 
 #[test]

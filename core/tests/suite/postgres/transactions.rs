@@ -82,21 +82,25 @@ fn has_day(watcher: &Program, day: i32) -> bool {
 fn two_servers_agree_whichever_answer_is_lost() {
     let (pair, mut codes) = (Pair::new(), Vec::new());
     let watchers = pair.watchers();
-    while !codes.ends_with(&[0, 0, 0]) {
+    let mut lost = 0;
+    while !(codes.ends_with(&[0, 0, 0]) && codes.contains(&-7009)) {
         let (programs, day) = (pair.committers(), codes.len() as i32 + 1);
+        assert!(day < 90, "the decider's commit was never reached: {codes:?}");
+        // A long batch may count twice, which shifts the numbers. So start again after a miss.
+        lost = if codes.ends_with(&[0, 0, 0]) { 1 } else { lost + 1 };
         let mut list = begin(&programs, day);
-        pair.relay.fail(Fault::LoseAnswer(day as u64));
+        pair.relay.fail(Fault::LoseAnswer(lost));
         let status = list.dbxend("", 3, 0);
         pair.relay.fail(Fault::None);
         drop(programs);
 
         let found = [1, 0].map(|at| has_day(&watchers[at], day));
-        assert_eq!(found[0], found[1], "answer {day}: {status}");
+        assert_eq!(found[0], found[1], "answer {lost}: {status}");
         assert!(status.condition() == Condition::InDoubt || status.is_ok() == found[0], "{status}");
         codes.push(status.code());
     }
     watchers.iter().for_each(Program::check);
-    assert!(codes.contains(&-7001) && codes.contains(&-7009), "{codes:?}");
+    assert!(codes.contains(&-7001), "{codes:?}");
 }
 
 #[test]

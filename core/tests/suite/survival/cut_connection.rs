@@ -38,7 +38,7 @@ fn a_transaction_is_kept_whole_or_not_at_all_on_postgres_servers() {
         );
         lines += added;
         seen.push(condition);
-        // A slow answer makes the library ask why, which shifts the numbers. So go back after a miss.
+        // A long batch may count twice, which shifts the numbers. So go back after a miss.
         lost = if condition == Success { lost.saturating_sub(4).max(1) } else { lost + 1 };
     }
     assert!(seen.contains(&Condition::StorageFailure));

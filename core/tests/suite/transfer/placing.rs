@@ -78,6 +78,79 @@ fn a_load_leaves_what_dbput_would() {
     }
 }
 
+/// Its master has synonyms, and expands.
+const TALLY: &str = "BEGIN DATABASE T; PASSWORDS:
+ITEMS: CODE, X4; TEXT, X8; RATE, E2; SUM, P4; DAY, I1; SETS:
+NAME: CODES, MANUAL; ENTRY: CODE(1), TEXT, RATE, SUM;
+CAPACITY: 60(5), 20, 10;
+NAME: DAYS, AUTOMATIC; ENTRY: DAY(1); CAPACITY: 300;
+NAME: LINES, DETAIL; ENTRY: CODE(CODES), DAY(DAYS), TEXT, RATE, SUM;
+CAPACITY: 14000; END.";
+
+/// Entries for `CODES` and `LINES`, full of the bytes that a server's bulk formats give a meaning.
+fn tally(lines: usize) -> [Vec<Vec<u8>>; 2] {
+    let mut dice = Dice(9);
+    let mut odd =
+        |size| Vec::from_iter((0..size).map(|_| *dice.pick(b"\\\t\n\r.N \0\x1C\x7F\xFF")));
+    let codes = Vec::from_iter((0..45).map(|at| [vec![at], odd(17)].concat()));
+    let line = |at: usize| [&codes[at * 7 % 45][..4], &[(at % 251) as u8, 0], &odd(14)].concat();
+    let lines = Vec::from_iter((0..lines).map(line));
+    [codes, lines]
+}
+
+/// Each entry of a set with its status words, and then the set's counts.
+fn serially(db: &Database, set: &str) -> Vec<String> {
+    let (mut seen, mut buffer) = (Vec::new(), [0_u8; 64]);
+    while let Ok(status) = db.dbget(set, 2, "@;", &mut buffer[..], "").ok() {
+        seen.push(format!("{:?} {}", status.halfwords(), hex::encode(&buffer[..20])));
+    }
+    assert!(db.dbinfo(set, 205, &mut buffer[..]).is_ok());
+    seen.push(hex::encode(buffer));
+    seen
+}
+
+#[test]
+fn a_master_is_placed_as_dbput_would_place_it() {
+    let [codes, _] = tally(0);
+    let model = Base::new(stores::memory(), TALLY);
+    let db = model.site.open("T", 3);
+    codes.iter().for_each(|entry| _ = dbput(&db, "CODES", entry));
+    let expected = serially(&db, "CODES");
+
+    for site in stores::every_store() {
+        let (base, raw) =
+            (Base::new(site, TALLY), |o: &mut LoadOptions| o.record_numbers = Some(false));
+        // An entry that has come and gone leaves the master's free records in pieces.
+        let db = base.site.open(&base.name, 3);
+        dbput(&db, "CODES", &codes[44]);
+        assert!(db.dbdelete("CODES", 1).is_ok());
+        drop(db);
+        base.refuses("CODES", codes[..2].concat().repeat(2), raw, "is in CODES already");
+        for part in [&codes[..35], &codes[35..40]] {
+            base.load("CODES", part.concat(), raw).unwrap();
+        }
+        let db = base.site.open(&base.name, 3);
+        codes[40..].iter().for_each(|entry| _ = dbput(&db, "CODES", entry));
+        assert_eq!(serially(&db, "CODES"), expected, "{}", base.site.label);
+        assert_sound(&base);
+    }
+}
+
+/// Long enough for a server to set the detail's indexes and triggers aside.
+#[test]
+fn a_long_load_keeps_every_byte() {
+    let [codes, lines] = tally(13_000);
+    for site in stores::every_store() {
+        let base = Base::new(site, TALLY);
+        for (set, entries) in [("CODES", &codes), ("LINES", &lines)] {
+            base.load(set, entries.concat(), |o| o.record_numbers = Some(false)).unwrap();
+        }
+        assert!(base.raw("LINES") == lines.concat(), "{}", base.site.label);
+        assert_eq!(base.raw("DAYS").len(), 251 * 2);
+        assert_sound(&base);
+    }
+}
+
 #[test]
 fn record_numbers_are_kept_and_the_records_between_are_used_first() {
     let file = "IMAXSOFT13_SEQ_NO,DAY,PART-NO,QTY,BATCH\n6,D1,N2,1,0\n2,D1,B1,2,0\n3,D2,N2,3,0\n";

@@ -1,5 +1,6 @@
 //! PostgreSQL 14 or later: any number of databases to a schema.
 
+mod copy;
 mod design;
 #[cfg(feature = "postgres")]
 mod driver;

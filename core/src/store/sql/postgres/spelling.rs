@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::schema::{Catalog, SetNumber};
 use crate::store::sql::server::lock_tables::LockDialect;
 use crate::store::sql::server::{Layout, ServerSpelling, chain_count};
-use crate::store::sql::spelling::{Spelling, Sweeping};
+use crate::store::sql::spelling::{Copying, Spelling, Sweeping};
 
 /// The setting that is `on` in the library's sessions, whose own rows the triggers leave alone.
 pub(super) const LIBRARY_SETTING: &str = "openturbo.library";
@@ -55,8 +55,8 @@ impl Spelling for Postgres {
         chain_count(self, self.masters[detail.index()][path], detail, path, key, form)
     }
 
-    fn most_inserted(&self) -> usize {
-        2048
+    fn copying(&self) -> Option<&'static Copying> {
+        Some(&super::copy::COPYING)
     }
 
     fn sweeping(&self) -> Option<&'static Sweeping> {
@@ -151,7 +151,10 @@ impl ServerSpelling for Postgres {
              UNION ALL SELECT format('ALTER TABLE %s DROP CONSTRAINT %I', name, conname), \
              format('DO $$ BEGIN SET LOCAL enable_seqscan = on; ALTER TABLE %s ADD CONSTRAINT %I %s; \
              SET LOCAL enable_seqscan = off; END $$', name, conname, pg_get_constraintdef(oid)), 3 \
-             FROM keys ORDER BY 3",
+             FROM keys UNION ALL SELECT format('ALTER TABLE %s DISABLE TRIGGER %I', name, tgname), \
+             format('ALTER TABLE %s ENABLE TRIGGER %I', name, tgname), 4 \
+             FROM pg_trigger JOIN own ON tgrelid = name \
+             WHERE tgname ^@ 'openturbo_' AND tgenabled = 'O' ORDER BY 3",
         )
     }
 

@@ -8,7 +8,7 @@ use super::layout::{COUNTS, DATABASES, Layout, RANGES, chains_table};
 use super::store::ServerStore;
 use crate::schema::{Catalog, SetNumber};
 use crate::store::sql::codec::CANONICAL;
-use crate::store::sql::mapping::FREED;
+use crate::store::sql::mapping::{FREED, GAPS};
 use crate::store::{
     Bulk, Change, Fill, Flaw, Freed, PREPARED_NOTE, RecordNumber, Space, Span, Store, StoreError,
     StoreErrorKind, StoreResult, Stored, Venue,
@@ -79,7 +79,7 @@ impl ServerStore {
         Ok(records.map(|record| Freed { record, bookmark: NEVER_USED }).collect())
     }
 
-    /// Once a load has proved long, sets the detail's indexes and foreign keys aside until its
+    /// Once a load has proved long, sets the detail's indexes, foreign keys and triggers aside until its
     /// end. A short one is spared that, as it shuts out SQL's readers.
     fn note_loaded(&mut self, detail: SetNumber, rows: usize) -> StoreResult<()> {
         self.loaded = self.loaded.map(|loaded| loaded + rows);
@@ -91,6 +91,12 @@ impl ServerStore {
             self.sql.put_off.extend(Some(later).filter(|sql| !sql.is_empty()));
         }
         Ok(())
+    }
+
+    /// An emptied set's counts add up to nothing, but may still be spread over the slots.
+    fn clear_count(&mut self, set: SetNumber) -> StoreResult<()> {
+        let counts = self.statements.0.table(COUNTS);
+        self.sql.run(&format!("UPDATE {counts} SET ENTRIES = 0 WHERE SET_NO = {set}"), &[])
     }
 
     fn set_space(&mut self, set: SetNumber, space: Space) -> StoreResult<()> {
@@ -188,15 +194,20 @@ impl Bulk for ServerStore {
         self.sql.begin(Span::Call)
     }
 
-    /// An emptied detail's counts add up to nothing, but may still be spread over the slots.
     fn begin_detail(&mut self, detail: SetNumber) -> StoreResult<()> {
         (self.loaded, self.sql.put_off) = (Some(0), Vec::new());
-        let counts = self.statements.0.table(COUNTS);
-        self.sql.run(&format!("UPDATE {counts} SET ENTRIES = 0 WHERE SET_NO = {detail}"), &[])?;
+        self.clear_count(detail)?;
         self.catalog().set(detail).paths.clone().iter().try_for_each(|path| {
             let chains = self.statements.0.table(&chains_table(path.master));
             self.sql.run(&format!("DELETE FROM {chains} WHERE SET_NO = {detail}"), &[])
         })
+    }
+
+    fn begin_master(&mut self, master: SetNumber) -> StoreResult<()> {
+        self.known.remove(&master);
+        self.clear_count(master)?;
+        let gaps = self.statements.0.table(GAPS);
+        self.sql.run(&format!("DELETE FROM {gaps} WHERE SET_NO = {master}"), &[])
     }
 
     fn lighten(&mut self) -> StoreResult<()> {
@@ -206,9 +217,12 @@ impl Bulk for ServerStore {
     }
 
     fn add(&mut self, set: SetNumber, part: Fill) -> StoreResult<()> {
+        let is_master = self.catalog().set(set).is_master();
         match part {
+            Fill::Entries(rows) if is_master => self.sql.add_rows(set, &rows, true),
+            Fill::Space(space) if is_master => self.set_space(set, space),
             Fill::Entries(rows) => {
-                self.sql.add_rows(set, &rows).and_then(|()| self.note_loaded(set, rows.len()))
+                self.sql.add_rows(set, &rows, true).and_then(|()| self.note_loaded(set, rows.len()))
             }
             Fill::Freed(links) => {
                 let rows = links.iter().map(|link| [link.record, link.turn]);

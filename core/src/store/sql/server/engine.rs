@@ -87,8 +87,9 @@ pub(crate) trait ServerSpelling: Spelling {
         None
     }
 
-    /// A query for pairs of statements, if the logon may run them: one that removes an index or a
-    /// foreign key of ours from a table, and one, perhaps empty, that puts it back. It takes the table.
+    /// A query for pairs of statements, if the logon may run them: one that takes an index, a
+    /// foreign key or a trigger of ours from a table, and one, perhaps empty, that puts it back. It
+    /// takes the table.
     fn set_aside(&self) -> Option<&'static str> {
         None
     }

@@ -118,7 +118,7 @@ impl Bulk for SqlStore {
 
     fn fill(&mut self, set: SetNumber, part: Fill) -> StoreResult<()> {
         match part {
-            Fill::Entries(rows) => self.add_rows(set, &rows),
+            Fill::Entries(rows) => self.add_rows(set, &rows, false),
             Fill::Freed(links) => {
                 let rows = links.iter().map(|link| [link.record, link.next]);
                 self.add_numbers(FREED, ["RECORD_NO", "NEXT_NO"], set, rows)

@@ -54,7 +54,7 @@ impl Logon {
         })?;
         let (mode, tls) = tls::of(url)?;
         let mut config = Config::new();
-        config.user(&url.user).ssl_mode(mode).application_name("openturbo");
+        config.user(&url.user).ssl_mode(mode);
         if !url.service.is_empty() {
             config.dbname(&url.service);
         }
@@ -65,8 +65,10 @@ impl Logon {
         Ok(Self { host, port, config, tls, place: url.to_string(), patience, news: Arc::default() })
     }
 
-    pub async fn connect(&self) -> Result<Client, Refusal> {
-        let attempt = timeout(self.patience, self.dial()).await;
+    /// `application` is what the server's list of sessions shows.
+    pub async fn connect(&self, application: &str) -> Result<Client, Refusal> {
+        let mut config = self.config.clone();
+        let attempt = timeout(self.patience, self.dial(config.application_name(application))).await;
         let (kind, problem, is_answer) = match attempt {
             Ok(Ok(Ok(client))) => return Ok(client),
             Ok(Err(error)) => {
@@ -85,27 +87,27 @@ impl Logon {
     }
 
     /// Makes the socket itself, as the driver does not tell which one it has made.
-    async fn dial(&self) -> io::Result<Result<Client, Error>> {
+    async fn dial(&self, config: &Config) -> io::Result<Result<Client, Error>> {
         let Self { host, port, patience, .. } = self;
         if host.starts_with('/') {
             let socket = UnixStream::connect(format!("{host}/.s.PGSQL.{port}")).await?;
-            return Ok(self.log_on(socket, NoTls).await);
+            return Ok(self.log_on(config, socket, NoTls).await);
         }
         let socket = TcpStream::connect((host.as_str(), *port)).await?;
         socket.set_nodelay(true)?;
         let probes = TcpKeepalive::new().with_time(*patience).with_interval(*patience);
         SockRef::from(&socket).set_tcp_keepalive(&probes.with_retries(2))?;
         let tls = MakeTlsConnect::<TcpStream>::make_tls_connect(&mut self.tls.clone(), host);
-        Ok(self.log_on(socket, tls.map_err(io::Error::other)?).await)
+        Ok(self.log_on(config, socket, tls.map_err(io::Error::other)?).await)
     }
 
-    async fn log_on<S, T>(&self, socket: S, tls: T) -> Result<Client, Error>
+    async fn log_on<S, T>(&self, config: &Config, socket: S, tls: T) -> Result<Client, Error>
     where
         S: AsRawFd + AsyncRead + AsyncWrite + Unpin + Send + 'static,
         T: TlsConnect<S, Stream: Send + 'static>,
     {
         let descriptor = socket.as_raw_fd();
-        let (client, connection) = self.config.connect_raw(socket, tls).await?;
+        let (client, connection) = config.connect_raw(socket, tls).await?;
         tokio::spawn(relay(connection, descriptor, Arc::clone(&self.news)));
         Ok(client)
     }

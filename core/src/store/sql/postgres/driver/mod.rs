@@ -1,5 +1,6 @@
 //! A connection to PostgreSQL, which sends a whole batch before it reads any answer.
 
+mod exchange;
 mod logon;
 mod patrol;
 mod tls;
@@ -8,24 +9,20 @@ mod values;
 use std::cell::Cell as Shared;
 use std::pin::pin;
 use std::sync::Arc;
-use std::task::Poll;
 use std::time::Duration;
 
-use futures_util::future::{maybe_done, poll_fn};
-use futures_util::{FutureExt, TryStreamExt};
-use rustc_hash::FxHashMap;
+use futures_util::FutureExt;
 use tokio::runtime::{Builder, Runtime};
 use tokio::time::timeout;
+use tokio_postgres::Client;
 use tokio_postgres::error::SqlState;
-use tokio_postgres::types::Type;
-use tokio_postgres::{Client, Error, RowStream};
 
+use self::exchange::{Fault, Prepared, exchange_all};
 use self::logon::{Logon, survivable, words};
 use self::patrol::Patrol;
-use self::values::Bound;
 use super::spelling::LIBRARY_SETTING;
 use crate::store::sql::driver::Cell;
-use crate::store::sql::server::{Action, Connection, EachOfBatch, MOST_PREPARED, Statement};
+use crate::store::sql::server::{Action, Connection, EachOfBatch, Statement};
 use crate::store::{Connect, ServerUrl, StoreError, StoreErrorKind, StoreResult, Watch};
 
 /// Every statement of ours has an index made for it, which statistics must not talk the planner
@@ -48,8 +45,6 @@ const SETTINGS: [(&str, &str); 12] = [
 /// The schema of the databases. It goes first in the path, so that no table hides one of theirs.
 const HOME_SCHEMA: &str = "(SELECT relnamespace::regnamespace FROM pg_class WHERE oid = to_regclass('openturbo_databases'))";
 
-type Prepared = FxHashMap<String, tokio_postgres::Statement>;
-
 struct Postgres {
     logon: Logon,
     /// Or the words for how it was lost.
@@ -65,20 +60,12 @@ struct Line {
     runtime: Runtime,
 }
 
-/// Why a batch came to an early end.
-enum Fault {
-    /// At the statement of this index.
-    Engine(usize, Error),
-    Silence(String),
-    Ours(StoreError),
-}
-
 pub(super) fn connect(url: &ServerUrl, how: Connect) -> StoreResult<Box<dyn Connection>> {
     let logon = Logon::new(url)?;
     let runtime = Builder::new_current_thread().enable_all().build().map_err(|error| {
         StoreError::new(StoreErrorKind::Failed, format!("cannot connect to {url}: {error}"))
     })?;
-    let client = match runtime.block_on(logon.connect()) {
+    let client = match runtime.block_on(logon.connect("openturbo")) {
         Ok(client) => client,
         Err(refusal) => {
             // A name that is still being looked up must not hold up the caller.
@@ -134,7 +121,7 @@ impl Connection for Postgres {
         let mut patrol = Patrol::new(&self.logon, self.session, self.watch.as_ref());
         let heard = Shared::new(false);
         let outcome = runtime.block_on(async {
-            let mut work = pin!(exchange(client, prepared, batch, each, &heard));
+            let mut work = pin!(exchange_all(client, prepared, batch, each, &heard));
             loop {
                 if let Ok(outcome) = timeout(patrol.round(), &mut work).await {
                     return outcome;
@@ -179,101 +166,6 @@ impl Connection for Postgres {
             line.runtime.block_on(async { timeout(limit, self.logon.news.notified()).await });
         Some(told.is_ok() || line.client.is_closed())
     }
-}
-
-/// The text of what a statement sends, which may be two commands.
-fn texts<'a>(statement: &'a Statement<'_>) -> impl Iterator<Item = &'a str> {
-    const RELEASE: &str = "RELEASE openturbo";
-    let first = match statement.action {
-        Action::Begin => "BEGIN",
-        Action::Commit => "COMMIT",
-        Action::Rollback => "ROLLBACK",
-        Action::Savepoint => "SAVEPOINT openturbo",
-        Action::Release => RELEASE,
-        Action::RollbackToSavepoint => "ROLLBACK TO openturbo",
-        Action::Query | Action::First | Action::Change => &statement.sql,
-    };
-    [first].into_iter().chain((statement.action == Action::RollbackToSavepoint).then_some(RELEASE))
-}
-
-/// One request of a batch.
-enum Request<'a> {
-    Run(Option<tokio_postgres::Statement>, &'a str, &'a [Cell<'a>]),
-    Prepare(&'a str),
-}
-
-enum Answer<'a> {
-    Rows(RowStream),
-    Prepared(&'a str, tokio_postgres::Statement),
-}
-
-async fn send<'a>(client: &Client, request: Request<'a>) -> Result<Answer<'a>, Error> {
-    Ok(match request {
-        Request::Run(Some(statement), _, binds) => {
-            Answer::Rows(client.query_raw(&statement, binds.iter().map(Bound)).await?)
-        }
-        Request::Run(None, sql, binds) => {
-            let binds = binds.iter().map(|cell| (Bound(cell), Type::UNKNOWN));
-            Answer::Rows(client.query_typed_raw(sql, binds).await?)
-        }
-        Request::Prepare(sql) => Answer::Prepared(sql, client.prepare(sql).await?),
-    })
-}
-
-/// A statement that is new is run as it is and prepared for next time, in the same round trip.
-async fn exchange(
-    client: &Client,
-    prepared: &mut Prepared,
-    batch: &[Statement<'_>],
-    each: EachOfBatch<'_>,
-    heard: &Shared<bool>,
-) -> Result<(), Fault> {
-    if prepared.len() >= MOST_PREPARED {
-        prepared.clear();
-    }
-    let mut answers = Vec::with_capacity(batch.len());
-    let mut preparing = Vec::new();
-    for (at, statement) in batch.iter().enumerate() {
-        for sql in texts(statement) {
-            let known = prepared.get(sql).cloned();
-            let is_new = known.is_none() && is_reusable(statement) && !preparing.contains(&sql);
-            let prepare = is_new.then_some(Request::Prepare(sql));
-            preparing.extend(is_new.then_some(sql));
-            for request in prepare.into_iter().chain([Request::Run(known, sql, &statement.binds)]) {
-                answers.push((at, Box::pin(maybe_done(send(client, request)))));
-            }
-        }
-    }
-    // A request is queued when it is first polled, and the queue is sent when this task rests.
-    poll_fn(|context| {
-        answers.iter_mut().for_each(|(_, answer)| _ = answer.as_mut().poll(context));
-        Poll::Ready(())
-    })
-    .await;
-
-    for (at, mut answer) in answers {
-        let fault = |error| Fault::Engine(at, error);
-        answer.as_mut().await;
-        heard.set(true);
-        match answer.as_mut().take_output().transpose().map_err(fault)? {
-            Some(Answer::Prepared(sql, statement)) => drop(prepared.insert(sql.into(), statement)),
-            Some(Answer::Rows(rows)) => {
-                let (mut rows, mut is_wanted) = (pin!(rows), true);
-                while let Some(row) = rows.try_next().await.map_err(fault)? {
-                    heard.set(true);
-                    is_wanted = is_wanted && each(at, &row).map_err(Fault::Ours)?;
-                }
-            }
-            None => {}
-        }
-    }
-    Ok(())
-}
-
-/// Whether a statement is worth keeping prepared. One that makes or drops something is not.
-fn is_reusable(statement: &Statement<'_>) -> bool {
-    let verb = statement.sql.split(' ').next().unwrap_or_default();
-    matches!(verb, "" | "SELECT" | "INSERT" | "UPDATE" | "DELETE" | "WITH")
 }
 
 impl Drop for Postgres {

@@ -50,7 +50,7 @@ impl<'a> Patrol<'a> {
     pub async fn inquire(&mut self) -> Result<(), String> {
         let client = match self.client.take() {
             Some(client) => client,
-            None => match self.logon.connect().await {
+            None => match self.logon.connect("openturbo patrol").await {
                 Ok(client) => client,
                 // It is alive, but has no connection to spare.
                 Err(refusal) if refusal.is_answer => return Ok(()),
