@@ -30,6 +30,3 @@ const MAX_DEPTH: usize = 32;
 const MAX_OPERANDS: usize = 1000;
 /// The most terms of `ORDER BY`.
 const MAX_ORDER_KEYS: usize = 16;
-
-/// The name of the record number.
-const RECORD_NUMBER: &str = "IMAXSOFT13_SEQ_NO";

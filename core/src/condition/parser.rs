@@ -5,8 +5,8 @@ use super::error::{Fault, ParseError, quoted};
 use super::lexer::{Kind, Token, tokens};
 use super::literal::{Fitted, Written};
 use super::{Column, Operator, OrderKey, Pattern, Selection, Subject, Test};
-use super::{MAX_DEPTH, MAX_LENGTH, MAX_OPERANDS, MAX_ORDER_KEYS, RECORD_NUMBER};
-use crate::schema::Set;
+use super::{MAX_DEPTH, MAX_LENGTH, MAX_OPERANDS, MAX_ORDER_KEYS};
+use crate::schema::{RECORD_COLUMN, Set};
 
 /// The form of condition that a mode takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,7 +46,7 @@ pub(crate) fn parse_with(
         return Err(Fault::TooLong.at(MAX_LENGTH));
     }
     let columns = columns.iter().map(|(name, column)| (name.as_ref(), Subject::Column(*column)));
-    let names = columns.chain([(RECORD_NUMBER, Subject::RecordNumber)]).collect();
+    let names = columns.chain([(RECORD_COLUMN, Subject::RecordNumber)]).collect();
     let tokens = bind(tokens(&text[..length])?, values)?;
     Parser { tokens: &tokens, grammar, names, set, depth: 0, operands: 0 }.selection()
 }

@@ -85,7 +85,7 @@ impl Home {
 /// The schema with the character set and real formats that the settings ask for.
 pub(crate) fn with_formats(schema: &Schema, settings: &Settings) -> Result<Schema, Error> {
     let items = &schema.catalog().items;
-    let charset = settings.charset.or(items.first().map(|item| item.format.charset));
+    let charset = settings.charset.unwrap_or(schema.catalog().charset());
     let reals = items.iter().filter(|item| item.format.kind == ItemType::R);
     let real_items: Vec<_> = reals
         .filter(|item| !settings.real_items.contains_key(&item.name))
@@ -93,7 +93,7 @@ pub(crate) fn with_formats(schema: &Schema, settings: &Settings) -> Result<Schem
         .chain(settings.real_items.clone())
         .collect();
     schema
-        .with_formats(charset.unwrap_or_default(), settings.real.unwrap_or_default(), &real_items)
+        .with_formats(charset, settings.real.unwrap_or_default(), &real_items)
         .map_err(Error::configuration)
 }
 

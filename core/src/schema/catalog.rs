@@ -9,6 +9,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::value::{Charset, Format};
 
+/// The name of an entry's record number: in SQL, in conditions and in transfer files.
+pub(crate) const RECORD_COLUMN: &str = "IMAXSOFT13_SEQ_NO";
+
 macro_rules! schema_number {
     ($(#[$doc:meta])* $name:ident) => {
         $(#[$doc])*

@@ -25,6 +25,7 @@ mod syntax;
 mod text;
 mod verify;
 
+pub(crate) use catalog::RECORD_COLUMN;
 pub use catalog::{
     Capacity, Catalog, ClassLists, Field, Item, ItemNumber, Path, PathEnd, Set, SetKind, SetNumber,
     UserClass,

@@ -8,7 +8,6 @@ use super::statement::Call;
 use super::term::Term;
 use crate::schema::{Item, ItemNumber, Set, SetNumber};
 use crate::status::Intrinsic;
-use crate::value::Charset;
 
 /// DBINFO's longest answer is a count and 1200 item numbers.
 const INFO_ROOM: usize = 2402;
@@ -139,8 +138,7 @@ impl Composer<'_> {
 
     fn condition(&self, term: &Term) -> Fallible<Vec<u8>> {
         let Term::Text(text) = term else { return self.encoder.raw(term) };
-        let first = self.open.view.catalog.items.first();
-        let charset = first.map_or(Charset::default(), |item| item.format.charset);
+        let charset = self.open.view.catalog.charset();
         Ok([&charset.encode(text).map_err(|error| error.to_string())?[..], &[0]].concat())
     }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::names::{Namer, table_names};
 use super::spelling::Spelling;
-use crate::schema::{Catalog, Set, SetNumber};
+use crate::schema::{Catalog, RECORD_COLUMN, Set, SetNumber};
 use crate::value::{Format, ItemType};
 
 /// The version of the stored format.
@@ -17,7 +17,7 @@ const MOST_DATA_COLUMNS: usize = 900;
 const SHORT_DIGITS: usize = 18;
 
 // The added columns.
-pub(super) const RECORD: &str = "IMAXSOFT13_SEQ_NO";
+pub(super) const RECORD: &str = RECORD_COLUMN;
 pub(super) const FORMS: &str = "OPENTURBO_FORMS";
 /// Rises by one with each update that the library or a trigger makes, which is how triggers tell
 /// those from plain SQL.

@@ -6,11 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::LoadOptions;
 use crate::error::Error;
-use crate::schema::{Catalog, Field, ItemNumber, Set};
+use crate::schema::{Catalog, Field, ItemNumber, RECORD_COLUMN, Set};
 use crate::value::{Format, ItemType};
-
-/// The column of record numbers, named as in SQL.
-pub(super) const RECORD_COLUMN: &str = "IMAXSOFT13_SEQ_NO";
 
 pub(super) struct Column {
     /// `PLATE`, or `TYRES(2)`.

@@ -9,12 +9,12 @@ use serde_json::value::RawValue;
 
 use super::LoadOptions;
 use super::cell::{self, Shown, record_number, show};
-use super::columns::{Columns, Meaning, RECORD_COLUMN};
+use super::columns::{Columns, Meaning};
 use super::lines::Lines;
 use super::number::Numbers;
 use super::row::{Reader, Row, Speller, rounded};
 use crate::error::Error;
-use crate::schema::SetNumber;
+use crate::schema::{RECORD_COLUMN, SetNumber};
 use crate::store::RecordNumber;
 use crate::value::ItemType;
 

@@ -3,10 +3,10 @@
 use super::Layout;
 use super::cells::Cells;
 use crate::error::Error;
-use crate::schema::SetNumber;
+use crate::schema::{RECORD_COLUMN, SetNumber};
 use crate::utility::transfer::LoadOptions;
 use crate::utility::transfer::cell::{self, needs_guard, record_number};
-use crate::utility::transfer::columns::{Columns, Meaning, RECORD_COLUMN};
+use crate::utility::transfer::columns::{Columns, Meaning};
 use crate::utility::transfer::lines::{Lines, without_end};
 use crate::utility::transfer::number::Numbers;
 use crate::utility::transfer::row::{Reader, Row, counted, rounded};

@@ -1,9 +1,10 @@
 //! Entries as rows.
 
+use crate::schema::RECORD_COLUMN;
 use crate::store::RecordNumber;
 use crate::utility::transfer::UnloadOptions;
 use crate::utility::transfer::cell::{Shown, needs_guard, show};
-use crate::utility::transfer::columns::{Columns, RECORD_COLUMN};
+use crate::utility::transfer::columns::Columns;
 use crate::utility::transfer::lines::UTF8_MARK;
 use crate::utility::transfer::row::{Speller, counted};
 
