@@ -3,7 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::database::{Database, Reply, internal_error};
-use super::registry;
+use super::handles;
 use super::state::Open;
 use super::transaction::{Ending, Kind, Transaction};
 use crate::mutex::lock;
@@ -154,7 +154,7 @@ impl BaseList {
             if self.ids[..index].contains(id) {
                 return Err(bad("is there twice"));
             }
-            registry::find(*id).ok_or_else(|| bad("is not that of an open database"))
+            handles::find_open(*id).ok_or_else(|| bad("is not that of an open database"))
         };
         self.ids.iter().enumerate().map(find).collect()
     }

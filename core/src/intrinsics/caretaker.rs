@@ -1,8 +1,8 @@
 //! What a utility has in place of an access path: a store, and a place among its writers.
 
 use super::engine::Engine;
+use super::recovery;
 use super::registry::Registration;
-use super::two_phase;
 use crate::home::{BaseName, Home, connection_of};
 use crate::locks::{Holder, Wait};
 use crate::root::{Root, Settings};
@@ -32,7 +32,7 @@ impl Caretaker {
         let registration = Registration::new(&store.venue(), false)?;
         let (id, connect) = (root.identity.id.clone(), connection_of(settings));
         let mut engine = Engine::new(store, home, name, id, connect, &registration);
-        two_phase::recover_at_open(&mut engine, &holder)?;
+        recovery::recover_at_open(&mut engine, &holder)?;
         Ok(Self { engine, holder, _registration: registration })
     }
 
@@ -43,7 +43,7 @@ impl Caretaker {
     /// Waits for the write turn, and begins a transaction.
     pub fn begin(&mut self, span: Span, wait: &Wait) -> Outcome<()> {
         self.holder.take_turn(wait)?;
-        two_phase::begin_settled(&mut self.engine, span).inspect_err(|_| drop(self.end(false)))
+        recovery::begin_settled(&mut self.engine, span).inspect_err(|_| drop(self.end(false)))
     }
 
     /// Ends the transaction, and lets the next writer in.

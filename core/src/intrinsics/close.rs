@@ -3,6 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::database::{Database, Handle, Reply, closed, internal_error};
+use super::handles;
 use super::position::{Position, SetState};
 use super::state::Open;
 use super::transaction::{Ending, Kind};
@@ -96,6 +97,7 @@ fn close(open: Open, asked: bool) -> Outcome<Reply> {
 
 impl Drop for Handle {
     fn drop(&mut self) {
+        handles::forget(self.id);
         self.twin = None;
         if let Some(open) = lock(&self.open).take() {
             drop(close(open, false));

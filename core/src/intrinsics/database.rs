@@ -5,7 +5,7 @@ use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use super::dual::Twin;
+use super::dual_log::Log;
 use super::security::View;
 use super::slot::Slot;
 use super::state::Open;
@@ -14,6 +14,7 @@ use crate::mutex::lock;
 use crate::param::Reference;
 use crate::schema::{Catalog, UserClass};
 use crate::status::{Call, Condition, Failure, Intrinsic, Outcome, Pointers, Status};
+use crate::store::StoreUrl;
 use crate::value::ByteOrder;
 
 /// One DBOPEN: an access path, with its own position, locks and transaction.
@@ -35,6 +36,13 @@ pub(super) struct Handle {
     pub open: Slot,
     /// Present in DUALMODE.
     pub twin: Option<Box<Twin>>,
+}
+
+/// An open's counterpart on the second store.
+pub(super) struct Twin {
+    pub database: Database,
+    pub url: StoreUrl,
+    pub log: Log,
 }
 
 /// What a call that succeeds puts in the status array.

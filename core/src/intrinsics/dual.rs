@@ -2,42 +2,17 @@
 //!
 //! The first store answers. Whatever happens to the second is a line in the log and nothing more.
 
-use std::fmt::Write as _;
-use std::fs::File;
-use std::io::Write as _;
-use std::path::PathBuf;
-use std::time::SystemTime;
-
-use super::database::{Database, Reply};
+use super::database::{Database, Reply, Twin};
+use super::dual_log::Side;
 use super::state::Open;
 use super::transaction::Ending;
-use crate::home::Home;
 use crate::mutex::lock;
 use crate::param::Buffer;
 use crate::root::Settings;
 use crate::status::{Condition, Intrinsic, Outcome, Status};
-use crate::store::StoreUrl;
 
 /// The second store must not hold a program up for ever.
 const WAIT_LIMIT_MS: u32 = 10_000;
-/// How many bytes of each buffer a line shows, from the first that differs.
-const BYTES_SHOWN: usize = 32;
-
-/// An open's counterpart on the second store.
-pub(super) struct Twin {
-    pub database: Database,
-    pub url: StoreUrl,
-    pub log: Log,
-}
-
-/// The file in which one database's differences are kept.
-pub(super) struct Log(Option<PathBuf>);
-
-/// What one store made of a call.
-pub(super) struct Side<'a> {
-    pub status: &'a Status,
-    pub data: &'a [u8],
-}
 
 /// The settings for the twin of an open that has `first`.
 pub(super) fn twin_settings(first: &Settings) -> Settings {
@@ -46,58 +21,6 @@ pub(super) fn twin_settings(first: &Settings) -> Settings {
         multiple_locks: Some(true),
         wait_limit_ms: first.wait_limit_ms.or(Some(WAIT_LIMIT_MS)),
         ..first.clone()
-    }
-}
-
-impl Log {
-    pub fn new(home: &Home, name: &str) -> Self {
-        Self(home.log_folder().map(|folder| folder.join(format!("{name}.dual.log"))))
-    }
-
-    /// Appends a line. A line that the file cannot take goes to standard error.
-    pub fn write(&self, text: &str) {
-        let now = humantime::format_rfc3339_millis(SystemTime::now());
-        let text = text.replace(char::is_control, " ");
-        let line = format!("{now} process {}: {text}\n", std::process::id());
-        let append = |path: &PathBuf| {
-            std::fs::create_dir_all(path.parent()?).ok()?;
-            File::options()
-                .append(true)
-                .create(true)
-                .open(path)
-                .ok()?
-                .write_all(line.as_bytes())
-                .ok()
-        };
-        if self.0.as_ref().and_then(append).is_none() {
-            let _ = std::io::stderr().write_all(format!("DUALMODE: {line}").as_bytes());
-        }
-    }
-
-    /// Logs a call if the stores disagree about it. `call` gives its name for the line.
-    pub fn compare(&self, call: impl FnOnce() -> String, first: Side<'_>, second: Side<'_>) {
-        let mut line = String::new();
-        if first.status.halfwords() != second.status.halfwords() {
-            let [ours, theirs] = [first.status, second.status].map(Status::halfwords);
-            let _ = write!(line, "; status {ours:?} against {theirs:?}");
-            line.extend(second.status.cause().map(|cause| format!(" ({cause})")));
-        }
-        if first.status.is_ok() && second.status.is_ok() && first.data != second.data {
-            let same = first.data.iter().zip(second.data).take_while(|(a, b)| a == b).count();
-            let [ours, theirs] = [first.data, second.data].map(|data| -> String {
-                data[same..].iter().take(BYTES_SHOWN).map(|byte| format!("{byte:02X}")).collect()
-            });
-            let _ = write!(line, "; data from byte {same}: {ours} against {theirs}");
-        }
-        if !line.is_empty() {
-            self.write(&(call() + &line));
-        }
-    }
-}
-
-impl<'a> From<&'a Status> for Side<'a> {
-    fn from(status: &'a Status) -> Self {
-        Self { status, data: &[] }
     }
 }
 

@@ -5,10 +5,11 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use serde::{Deserialize, Serialize};
 
-use super::logging::Unlogged;
+use super::logger::{HAS_FILES, Logged, Unlogged};
 use super::registry::Registration;
 use crate::home::{BaseName, Home};
 use crate::placement::Postponed;
+use crate::status::Outcome;
 use crate::store::{Change, Connect, Span, Store, StoreResult};
 
 /// Which database an engine holds, in a form that a recovery can find it by.
@@ -87,6 +88,18 @@ impl Engine {
 
     pub fn redo(&self) -> &[Change] {
         &self.redo
+    }
+
+    /// Logs the transaction's actions, just before its commit.
+    pub fn log_commit(&mut self) -> Outcome<Option<Logged>> {
+        if !HAS_FILES {
+            return Ok(None);
+        }
+        let Some(unlogged) = self.unlogged.take() else { return Ok(None) };
+        let (logged, change) = unlogged.log(&mut *self.store)?;
+        self.store.apply(&change)?;
+        self.changed(vec![change]);
+        Ok(Some(logged))
     }
 
     pub fn commit(&mut self) -> StoreResult<()> {

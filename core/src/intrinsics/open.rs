@@ -3,17 +3,19 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex};
 
-use super::database::{Database, Handle, Reply, internal_error};
-use super::dual::{Log, Twin, twin_settings};
+use super::database::{Database, Handle, Reply, Twin, internal_error};
+use super::dual::twin_settings;
+use super::dual_log::Log;
 use super::engine::Engine;
-use super::logging::Logger;
+use super::handles;
+use super::logger::Logger;
 use super::position::SetState;
-use super::registry::{self, Registration};
+use super::recovery;
+use super::registry::Registration;
 use super::security::View;
 use super::slot::Slot;
 use super::state::{Open, Switches};
 use super::trace::Trace;
-use super::two_phase;
 use crate::home::{BaseName, Home, Location, check_formats, connection_of};
 use crate::locks::{AccessMode, Holder, Owner, Wait};
 use crate::param::{Param, is_terminator};
@@ -199,7 +201,7 @@ impl Home {
             connection_of(&settings),
             &registration,
         );
-        two_phase::recover_at_open(&mut engine, &holder)?;
+        recovery::recover_at_open(&mut engine, &holder)?;
 
         let logger = match is_twin {
             true => None,
@@ -245,9 +247,7 @@ impl Home {
         let twin = self.open_twin(name, password, options, &open, &location);
         let (name, open) = (name.as_str().into(), Slot::new(open));
         let database = Database(Arc::new(Handle { id, name, view, order, open, twin }));
-        if !is_twin {
-            registry::publish(&database);
-        }
+        handles::add(&database);
         Ok(database)
     }
 }

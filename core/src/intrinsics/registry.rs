@@ -1,10 +1,9 @@
-//! The opens of this process, by base ID.
+//! The base IDs in use in this process, and the limits on its opens.
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, Weak};
+use std::sync::{Arc, Mutex};
 
-use super::database::{Database, Handle};
 use crate::fork::PerProcess;
 use crate::mutex::lock;
 use crate::status::{Condition, Outcome};
@@ -30,7 +29,6 @@ struct Entry {
     /// A DUALMODE twin is not an open that the program made.
     is_counted: bool,
     writes: Arc<AtomicU64>,
-    handle: Weak<Handle>,
 }
 
 /// A base ID, which is free again when this is dropped.
@@ -57,8 +55,7 @@ impl Registration {
             .find(|&index| !IS_TAKEN[index].swap(true, Relaxed))
             .ok_or(Condition::TooManyOpens)?;
         let id = i16::from_be_bytes([(index / 128) as u8 + 1, index as u8 | 0x80]);
-        let entry =
-            Entry { venue: venue.clone(), is_counted, writes: writes.clone(), handle: Weak::new() };
+        let entry = Entry { venue: venue.clone(), is_counted, writes: writes.clone() };
         opens.insert(id, entry);
         Ok(Self { id, index, writes })
     }
@@ -71,13 +68,6 @@ impl Drop for Registration {
     }
 }
 
-/// Lets base ID lists reach an open.
-pub(super) fn publish(database: &Database) {
-    if let Some(entry) = lock(OPENS.get()).get_mut(&database.base_id()) {
-        entry.handle = Arc::downgrade(&database.0);
-    }
-}
-
 pub(super) fn count() -> usize {
     counted(&lock(OPENS.get()))
 }
@@ -86,6 +76,7 @@ fn counted(opens: &BTreeMap<i16, Entry>) -> usize {
     opens.values().filter(|entry| entry.is_counted).count()
 }
 
-pub(super) fn find(id: i16) -> Option<Database> {
-    lock(OPENS.get()).get(&id)?.handle.upgrade().map(Database)
+/// Whether this is the base ID of an open that the program made and has not closed.
+pub(super) fn is_counted(id: i16) -> bool {
+    lock(OPENS.get()).get(&id).is_some_and(|entry| entry.is_counted)
 }

@@ -5,7 +5,7 @@ use std::ops::{Deref, DerefMut};
 use std::time::{Duration, Instant};
 
 use super::engine::Engine;
-use super::two_phase;
+use super::recovery;
 use crate::placement::{Policy, Writer};
 use crate::schema::SetNumber;
 use crate::status::{Condition, Failure, Outcome};
@@ -57,7 +57,7 @@ impl Attempts {
         if !engine.store.notes(PREPARED_NOTE)?.is_empty() {
             self.conflicts = 0;
             if self.made.is_multiple_of(CONFLICTS_BEFORE_SETTLING) {
-                return two_phase::settle_beside(engine);
+                return recovery::settle_beside(engine);
             }
             if self.made > CONFLICTS_BEFORE_SETTLING
                 && self.deadline.is_some_and(|at| at < Instant::now())

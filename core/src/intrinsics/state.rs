@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 
 use super::engine::Engine;
 use super::holds::Holds;
-use super::logging::Logger;
+use super::logger::Logger;
 use super::position::SetState;
 use super::read_ahead::Stamp;
 use super::registry::Registration;

@@ -1,13 +1,10 @@
-//! A transaction, and the opens that take part in it.
+//! A transaction over one or more engines, and what it has done so far.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
-use std::sync::{Arc, Mutex, Weak};
+use std::sync::{Arc, Mutex, MutexGuard, Weak};
 
-use super::database::{Database, Handle};
 use super::engine::Engine;
-use super::position::Position;
-use super::state::Open;
 use super::two_phase;
 use crate::fork::PerProcess;
 use crate::mutex::lock;
@@ -45,7 +42,6 @@ pub(super) struct Transaction {
     pub span: Option<Span>,
     /// In the order of the base ID list.
     pub ids: Vec<i16>,
-    handles: Vec<Weak<Handle>>,
     /// One for each database, however many of its opens take part.
     engines: Vec<Arc<Mutex<Engine>>>,
     failed: AtomicBool,
@@ -69,20 +65,23 @@ pub(super) struct Membership {
     /// An index into the transaction's engines.
     engine: usize,
     /// The open's own engine, which it may have put aside for that of another member.
-    own_engine: Arc<Mutex<Engine>>,
+    pub own_engine: Arc<Mutex<Engine>>,
 }
 
 impl Transaction {
-    /// Begins a transaction of opens that are in none, and gives its ID.
-    pub fn begin(kind: Kind, mode: i16, members: &mut [(&Database, &mut Open)]) -> u32 {
-        let holds_back = kind == Kind::Dynamic
-            || members.iter().any(|(_, open)| open.settings.follows_openturbo());
+    /// Begins a transaction of opens, given by base ID and engine, and gives each one's part in it.
+    pub fn of(
+        kind: Kind,
+        mode: i16,
+        holds_back: bool,
+        opens: Vec<(i16, Arc<Mutex<Engine>>)>,
+    ) -> (u32, Vec<Membership>) {
         let (mut venues, mut engines, mut indexes) = (Vec::new(), Vec::new(), Vec::new());
-        for (_, open) in members.iter() {
-            let venue = lock(&open.engine).store.venue();
+        for (_, engine) in &opens {
+            let venue = lock(engine).store.venue();
             indexes.push(venues.iter().position(|known| *known == venue).unwrap_or_else(|| {
                 venues.push(venue);
-                engines.push(open.engine.clone());
+                engines.push(engine.clone());
                 engines.len() - 1
             }));
         }
@@ -94,41 +93,22 @@ impl Transaction {
             kind,
             mode,
             span: holds_back.then_some(span),
-            ids: members.iter().map(|(database, _)| database.base_id()).collect(),
-            handles: members.iter().map(|(database, _)| Arc::downgrade(&database.0)).collect(),
+            ids: opens.iter().map(|&(id, _)| id).collect(),
             engines,
             failed: AtomicBool::new(false),
             work: Mutex::default(),
         });
         lock(IN_PROGRESS.get()).insert(transaction.id, Arc::downgrade(&transaction));
-        for ((_, open), engine) in members.iter_mut().zip(indexes) {
-            let own_engine = open.engine.clone();
-            if holds_back {
-                open.engine = transaction.engines[engine].clone();
-            }
-            open.transaction =
-                Some(Membership { transaction: transaction.clone(), engine, own_engine });
-            open.transaction_count = open.transaction_count.wrapping_add(1);
-        }
-        transaction.id
+        let parts = opens.into_iter().zip(indexes).map(|((_, own_engine), engine)| Membership {
+            transaction: transaction.clone(),
+            engine,
+            own_engine,
+        });
+        (transaction.id, parts.collect())
     }
 
     pub fn find(id: u32) -> Option<Arc<Self>> {
         lock(IN_PROGRESS.get()).get(&id)?.upgrade()
-    }
-
-    /// The members whose handles still exist.
-    pub fn members(&self) -> Vec<Database> {
-        self.handles.iter().filter_map(Weak::upgrade).map(Database).collect()
-    }
-
-    /// Makes every member leave, once it has ended. The caller holds none of their opens.
-    pub fn dismiss(self: &Arc<Self>, ending: Ending) {
-        for member in self.members() {
-            if let Some(open) = lock(&member.0.open).as_mut() {
-                open.leave(self, ending);
-            }
-        }
     }
 
     /// Whether it can only be undone.
@@ -159,13 +139,11 @@ impl Transaction {
 
     /// Commits what has been held back, and goes on.
     pub fn commit_so_far(&self) -> Outcome<()> {
-        let mut guards: Vec<_> = self.engines.iter().map(|engine| lock(engine)).collect();
-        let engines = guards.iter_mut().map(|guard| &mut **guard);
-        two_phase::commit(engines.filter(|engine| engine.is_in_transaction()).collect())
-            .inspect_err(|_| self.fail())
+        let mut guards = self.lock_engines();
+        two_phase::commit(under_way(&mut guards)).inspect_err(|_| self.fail())
     }
 
-    /// Ends the work in the stores. Each member must then [`leave`](Open::leave).
+    /// Ends the work in the stores. Each member must then leave.
     pub fn end(&self, ending: Ending) -> Outcome<()> {
         lock(IN_PROGRESS.get()).remove(&self.id);
         if self.span.is_none() {
@@ -173,9 +151,8 @@ impl Transaction {
         }
         // A member in another thread must not add to it from here on.
         self.fail();
-        let mut guards: Vec<_> = self.engines.iter().map(|engine| lock(engine)).collect();
-        let engines = guards.iter_mut().map(|guard| &mut **guard);
-        let engines: Vec<_> = engines.filter(|engine| engine.is_in_transaction()).collect();
+        let mut guards = self.lock_engines();
+        let engines = under_way(&mut guards);
         let ended = match ending {
             Ending::Commit => two_phase::commit(engines),
             Ending::Undo => {
@@ -189,6 +166,16 @@ impl Transaction {
         }
         ended
     }
+
+    fn lock_engines(&self) -> Vec<MutexGuard<'_, Engine>> {
+        self.engines.iter().map(|engine| lock(engine)).collect()
+    }
+}
+
+/// The engines whose stores have a transaction.
+fn under_way<'a>(guards: &'a mut [MutexGuard<'_, Engine>]) -> Vec<&'a mut Engine> {
+    let engines = guards.iter_mut().map(|guard| &mut **guard);
+    engines.filter(|engine| engine.is_in_transaction()).collect()
 }
 
 /// Has the databases with one server URL use one connection, and so one transaction of the server.
@@ -211,6 +198,18 @@ fn share_connections(engines: &[Arc<Mutex<Engine>>]) -> usize {
 }
 
 impl Membership {
+    /// The engine that holds the transaction's changes to the open's database.
+    pub fn shared_engine(&self) -> Arc<Mutex<Engine>> {
+        self.transaction.engines[self.engine].clone()
+    }
+
+    /// The sets of the open's database that the transaction has changed.
+    pub fn changed_sets(&self) -> Vec<SetNumber> {
+        let work = lock(&self.transaction.work);
+        let own = work.changed_sets.iter().filter(|(engine, _)| *engine == self.engine);
+        own.map(|&(_, set)| set).collect()
+    }
+
     /// Takes note of a modifying call that has succeeded.
     pub fn record(&self, changed_sets: impl Iterator<Item = SetNumber>) {
         let mut work = lock(&self.transaction.work);
@@ -223,40 +222,5 @@ impl Membership {
     /// Adds to the transaction's size.
     pub fn grow(&self, bytes: usize) {
         lock(&self.transaction.work).size += bytes;
-    }
-}
-
-impl Open {
-    pub(super) fn current_transaction(&self) -> Option<Arc<Transaction>> {
-        self.transaction.as_ref().map(|member| member.transaction.clone())
-    }
-
-    pub(super) fn in_dynamic_transaction(&self) -> bool {
-        self.transaction.as_ref().is_some_and(|member| member.transaction.kind == Kind::Dynamic)
-    }
-
-    /// Whether DBUNLOCK must wait for the end of a dynamic transaction.
-    pub(super) fn must_keep_locks(&self) -> bool {
-        let has_modified = |member: &Membership| member.transaction.has_modified();
-        self.in_dynamic_transaction() && self.transaction.as_ref().is_some_and(has_modified)
-    }
-
-    /// Leaves a transaction that has ended, if this open is still in it.
-    pub(super) fn leave(&mut self, ended: &Arc<Transaction>, ending: Ending) {
-        let Some(member) = self.transaction.take_if(|m| Arc::ptr_eq(&m.transaction, ended)) else {
-            return;
-        };
-        self.give_up_turn();
-        self.engine = member.own_engine;
-        self.watches.end_transaction(ending == Ending::Undo);
-        // A table that cannot be changed fails the next call that needs it.
-        let _ = self.holds.release_unused(&mut self.holder);
-        if ending == Ending::Undo && ended.span.is_some() {
-            for &(engine, set) in &lock(&ended.work).changed_sets {
-                if engine == member.engine {
-                    self.sets[set.index()].position = Position::default();
-                }
-            }
-        }
     }
 }

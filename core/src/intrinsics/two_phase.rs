@@ -1,4 +1,4 @@
-//! Committing a transaction over several stores, all or nothing, and finishing it after a crash.
+//! Committing a transaction over several stores, all or nothing.
 //!
 //! One store is the *decider*. The committer holds the write turn of every store throughout.
 //!
@@ -9,7 +9,8 @@
 //! 4. The decider drops its note.
 //!
 //! Whoever holds a store's turn and finds a prepared note knows that the committer is gone, and
-//! settles it by asking the decider. No step shows anyone a change that is later taken back.
+//! settles it by asking the decider: see [`super::recovery`]. No step shows anyone a change that is
+//! later taken back.
 //!
 //! A server has no turn, and its commit can be under way when the committer dies. So a server is the
 //! decider if there is one, and its note is added before step 1: whoever asks for it then waits
@@ -17,31 +18,13 @@
 //! its locks, and commits the prepared note on a second connection. The changes are made again only
 //! if that transaction is lost, and no write succeeds from then until they have been.
 
-use std::path::Path;
-use std::time::Duration;
-
-use serde::{Deserialize, Serialize};
-
-use super::engine::{Address, Engine};
-use super::logging::Logged;
+use super::engine::Engine;
+use super::logger::Logged;
+use super::recovery::{DECIDED_NOTE, HAS_DURABLE_STORES, Prepared, drop_note, reconnect, settle};
 use super::side_by_side::Attempts;
-use crate::home::{BaseName, Home, connection_of};
-use crate::locks::Holder;
-use crate::root::{Root, Settings, from_note, to_note, unique_text};
+use crate::root::{to_note, unique_text};
 use crate::status::{Condition, Failure, Outcome};
-use crate::store::{
-    Change, PREPARED_NOTE, Span, Store, StoreError, StoreErrorKind, StoreResult, StoreUrl, Venue,
-};
-
-/// Followed by the transaction's name; the note lists the other stores.
-const DECIDED_NOTE: &str = "decided.";
-
-#[derive(Serialize, Deserialize)]
-struct Prepared {
-    transaction: String,
-    decider: Address,
-    changes: Vec<Change>,
-}
+use crate::store::{Change, StoreResult, Venue};
 
 /// Commits the transactions of all these engines, or of none.
 pub(super) fn commit(mut engines: Vec<&mut Engine>) -> Outcome<()> {
@@ -52,10 +35,6 @@ pub(super) fn commit(mut engines: Vec<&mut Engine>) -> Outcome<()> {
     logged.into_iter().flatten().for_each(Logged::confirm);
     Ok(())
 }
-
-/// A browser has only the memory store. Saying so keeps the phases and their recovery out of the
-/// WebAssembly package.
-const HAS_DURABLE_STORES: bool = cfg!(feature = "host");
 
 fn commit_logged(mut engines: Vec<&mut Engine>) -> Outcome<()> {
     if !HAS_DURABLE_STORES {
@@ -176,150 +155,4 @@ fn prepare(
         tracing::debug!(target: "openturbo::commit", transaction, "prepared {}", other.address.name);
     }
     Ok(())
-}
-
-/// Another connection to an engine's database.
-fn reconnect(engine: &Engine) -> StoreResult<Box<dyn Store>> {
-    let store = engine.store.url().open(&engine.address.name, engine.connect)?;
-    let message = format!("the database {} has been replaced", engine.address.name);
-    let is_same = store.venue() == engine.store.venue();
-    is_same.then_some(store).ok_or_else(|| StoreError::new(StoreErrorKind::Missing, message))
-}
-
-/// Settles a server's prepared note, if it has one, without disturbing the engine's transaction.
-pub(super) fn settle_beside(engine: &Engine) -> Outcome<()> {
-    settle_by_decider(&engine.home, &mut *reconnect(engine)?)
-}
-
-/// Drops a store's prepared note, if it is still that of `transaction`, and makes its changes if
-/// the transaction was committed. Doing so twice, or from two processes at once, does no harm.
-fn settle(store: &mut dyn Store, transaction: &str, committed: bool) -> StoreResult<()> {
-    in_transaction(store, |store| {
-        let Some(prepared) = prepared_note(store)?.filter(|note| note.transaction == transaction)
-        else {
-            return Ok(());
-        };
-        store.apply(&Change::Note { name: PREPARED_NOTE.into(), text: None })?;
-        prepared.changes.iter().filter(|_| committed).try_for_each(|change| store.apply(change))
-    })?;
-    tracing::debug!(target: "openturbo::commit", transaction, committed, "settled {}", store.url());
-    store.sync()
-}
-
-fn prepared_note(store: &mut dyn Store) -> StoreResult<Option<Prepared>> {
-    store.note(PREPARED_NOTE)?.map(|text| from_note(PREPARED_NOTE, Some(&text))).transpose()
-}
-
-fn drop_note(store: &mut dyn Store, name: String) -> StoreResult<()> {
-    in_transaction(store, |store| store.apply(&Change::Note { name, text: None }))
-}
-
-fn in_transaction(
-    store: &mut dyn Store,
-    work: impl FnOnce(&mut dyn Store) -> StoreResult<()>,
-) -> StoreResult<()> {
-    store.begin(Span::Call)?;
-    work(store).and_then(|()| store.commit()).inspect_err(|_| drop(store.rollback()))
-}
-
-/// Begins a transaction, first settling any that a dead committer left. The caller has the turn.
-pub(super) fn begin_settled(engine: &mut Engine, span: Span) -> Outcome<()> {
-    engine.begin(span)?;
-    if engine.store.note(PREPARED_NOTE)?.is_some() {
-        engine.rollback()?;
-        settle_by_decider(&engine.home, &mut *engine.store)?;
-        engine.begin(span)?;
-    }
-    Ok(())
-}
-
-fn settle_by_decider(home: &Home, store: &mut dyn Store) -> Outcome<()> {
-    if !HAS_DURABLE_STORES {
-        return Ok(());
-    }
-    let Some(Prepared { transaction, decider, .. }) = prepared_note(store)? else {
-        return Ok(());
-    };
-    let ask = |mut store: Box<dyn Store>| {
-        let name = format!("{DECIDED_NOTE}{transaction}");
-        let is_decided = match store.concurrent() {
-            Some(server) => server.has_note_for_certain(&name),
-            None => store.note(&name).map(|note| note.is_some()),
-        };
-        is_decided.and_then(|found| store.sync().map(|()| found)).map_err(|e| e.to_string())
-    };
-    let committed = reach(home, &decider).and_then(ask).map_err(|problem| {
-        Failure::from(Condition::InDoubt).because(format!(
-            "a transaction over several databases was interrupted, and only {} ({}) knows whether \
-             it was committed: {problem}",
-            decider.name, decider.url
-        ))
-    })?;
-    Ok(settle(store, &transaction, committed)?)
-}
-
-/// Finishes any interrupted commit that the database took part in.
-pub(super) fn recover_at_open(engine: &mut Engine, holder: &Holder) -> Outcome<()> {
-    if !HAS_DURABLE_STORES {
-        return Ok(());
-    }
-    let has_turn = engine.store.concurrent().is_none();
-    if !has_turn {
-        settle_by_decider(&engine.home, &mut *engine.store)?;
-    }
-    // Whoever has the turn while a prepared note stands is about to settle it. Queueing for the
-    // turn could instead mean waiting behind somebody's long transaction.
-    for _ in 0..5000 {
-        if !has_turn || engine.store.note(PREPARED_NOTE)?.is_none() {
-            break;
-        }
-        if holder.try_turn()? {
-            let settled = settle_by_decider(&engine.home, &mut *engine.store);
-            holder.end_turn();
-            settled?;
-        } else {
-            std::thread::sleep(Duration::from_millis(2));
-        }
-    }
-
-    let decided = engine.store.notes(DECIDED_NOTE)?;
-    if !decided.is_empty() && (!has_turn || holder.try_turn()?) {
-        for (name, text) in decided {
-            // This database is whole as it is; the others can also settle for themselves.
-            if let Err(problem) = finish(engine, &name, &text) {
-                tracing::warn!(target: "openturbo::commit", name, problem, "not finished");
-            }
-        }
-        holder.end_turn();
-    }
-    Ok(())
-}
-
-/// Steps 3 and 4, for a decided note that was left behind.
-fn finish(decider: &mut Engine, name: &str, text: &str) -> Result<(), String> {
-    let others: Vec<Address> = from_note(name, Some(text)).map_err(|error| error.to_string())?;
-    for other in &others {
-        let mut store = reach(&decider.home, other)?;
-        settle(&mut *store, &name[DECIDED_NOTE.len()..], true)
-            .map_err(|error| error.to_string())?;
-    }
-    drop_note(&mut *decider.store, name.into()).map_err(|error| error.to_string())
-}
-
-/// Connects to a database by its name, since files get moved and copied together, or failing that
-/// by the URL that it had.
-fn reach(home: &Home, address: &Address) -> Result<Box<dyn Store>, String> {
-    let confirm = |store: StoreResult<Box<dyn Store>>| {
-        let mut store = store.map_err(|error| error.to_string())?;
-        let root = Root::load(&mut *store).map_err(|error| error.to_string())?;
-        let problem = || format!("the database at {} is another one", address.url);
-        (root.identity.id == address.id).then_some(store).ok_or_else(problem)
-    };
-    let by_name = BaseName::parse(&address.name).ok().and_then(|name| home.locate(&name).ok());
-    if let Some(store) = by_name.and_then(|location| confirm(location.connect_exactly()).ok()) {
-        return Ok(store);
-    }
-    let connect = connection_of(&Settings::default());
-    let url = StoreUrl::parse(&address.url, Path::new(""));
-    confirm(url.and_then(|url| url.open(&address.name, connect)))
 }

@@ -1,10 +1,10 @@
 //! What surrounds every write: the write turn, and the store's transaction.
 
 use super::engine::Engine;
-use super::logging::Logged;
+use super::logger::Logged;
+use super::recovery;
 use super::side_by_side::Attempts;
 use super::state::Open;
-use super::two_phase;
 use super::watch::Spot;
 use crate::locks::Holder;
 use crate::mutex::lock;
@@ -62,7 +62,7 @@ impl Open {
     ) -> Outcome<T> {
         let engine = &mut *lock(&self.engine);
         if is_first {
-            two_phase::begin_settled(engine, held_back.unwrap_or(Span::Call))?;
+            recovery::begin_settled(engine, held_back.unwrap_or(Span::Call))?;
         }
         let (outcome, made) = self.attempt_write(engine, false, intent, &work);
         // Only the whole transaction can be rolled back, and an engine that has failed may have

@@ -4,7 +4,8 @@ use std::fmt;
 
 use super::advice::{ErrorKind, advice};
 use crate::intrinsics::database::{Database, Reply};
-use crate::intrinsics::dual::{Side, is_repeatable};
+use crate::intrinsics::dual::is_repeatable;
+use crate::intrinsics::dual_log::Side;
 use crate::intrinsics::state::Open;
 use crate::param::{Name, Reference};
 use crate::schema::{Catalog, Set};

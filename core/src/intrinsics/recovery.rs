@@ -1,0 +1,176 @@
+//! The notes that a [two-phase commit](super::two_phase) keeps in its stores, and how whoever finds
+//! one settles it.
+
+use std::path::Path;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use super::engine::{Address, Engine};
+use crate::home::{BaseName, Home, connection_of};
+use crate::locks::Holder;
+use crate::root::{Root, Settings, from_note};
+use crate::status::{Condition, Failure, Outcome};
+use crate::store::{
+    Change, PREPARED_NOTE, Span, Store, StoreError, StoreErrorKind, StoreResult, StoreUrl,
+};
+
+/// A browser has only the memory store. Saying so keeps the phases and their recovery out of the
+/// WebAssembly package.
+pub(super) const HAS_DURABLE_STORES: bool = cfg!(feature = "host");
+
+/// Followed by the transaction's name; the note lists the other stores.
+pub(super) const DECIDED_NOTE: &str = "decided.";
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Prepared {
+    pub transaction: String,
+    pub decider: Address,
+    pub changes: Vec<Change>,
+}
+
+/// Another connection to an engine's database.
+pub(super) fn reconnect(engine: &Engine) -> StoreResult<Box<dyn Store>> {
+    let store = engine.store.url().open(&engine.address.name, engine.connect)?;
+    let message = format!("the database {} has been replaced", engine.address.name);
+    let is_same = store.venue() == engine.store.venue();
+    is_same.then_some(store).ok_or_else(|| StoreError::new(StoreErrorKind::Missing, message))
+}
+
+/// Settles a server's prepared note, if it has one, without disturbing the engine's transaction.
+pub(super) fn settle_beside(engine: &Engine) -> Outcome<()> {
+    settle_by_decider(&engine.home, &mut *reconnect(engine)?)
+}
+
+/// Drops a store's prepared note, if it is still that of `transaction`, and makes its changes if
+/// the transaction was committed. Doing so twice, or from two processes at once, does no harm.
+pub(super) fn settle(store: &mut dyn Store, transaction: &str, committed: bool) -> StoreResult<()> {
+    in_transaction(store, |store| {
+        let Some(prepared) = prepared_note(store)?.filter(|note| note.transaction == transaction)
+        else {
+            return Ok(());
+        };
+        store.apply(&Change::Note { name: PREPARED_NOTE.into(), text: None })?;
+        prepared.changes.iter().filter(|_| committed).try_for_each(|change| store.apply(change))
+    })?;
+    tracing::debug!(target: "openturbo::commit", transaction, committed, "settled {}", store.url());
+    store.sync()
+}
+
+fn prepared_note(store: &mut dyn Store) -> StoreResult<Option<Prepared>> {
+    store.note(PREPARED_NOTE)?.map(|text| from_note(PREPARED_NOTE, Some(&text))).transpose()
+}
+
+pub(super) fn drop_note(store: &mut dyn Store, name: String) -> StoreResult<()> {
+    in_transaction(store, |store| store.apply(&Change::Note { name, text: None }))
+}
+
+fn in_transaction(
+    store: &mut dyn Store,
+    work: impl FnOnce(&mut dyn Store) -> StoreResult<()>,
+) -> StoreResult<()> {
+    store.begin(Span::Call)?;
+    work(store).and_then(|()| store.commit()).inspect_err(|_| drop(store.rollback()))
+}
+
+/// Begins a transaction, first settling any that a dead committer left. The caller has the turn.
+pub(super) fn begin_settled(engine: &mut Engine, span: Span) -> Outcome<()> {
+    engine.begin(span)?;
+    if engine.store.note(PREPARED_NOTE)?.is_some() {
+        engine.rollback()?;
+        settle_by_decider(&engine.home, &mut *engine.store)?;
+        engine.begin(span)?;
+    }
+    Ok(())
+}
+
+fn settle_by_decider(home: &Home, store: &mut dyn Store) -> Outcome<()> {
+    if !HAS_DURABLE_STORES {
+        return Ok(());
+    }
+    let Some(Prepared { transaction, decider, .. }) = prepared_note(store)? else {
+        return Ok(());
+    };
+    let ask = |mut store: Box<dyn Store>| {
+        let name = format!("{DECIDED_NOTE}{transaction}");
+        let is_decided = match store.concurrent() {
+            Some(server) => server.has_note_for_certain(&name),
+            None => store.note(&name).map(|note| note.is_some()),
+        };
+        is_decided.and_then(|found| store.sync().map(|()| found)).map_err(|e| e.to_string())
+    };
+    let committed = reach(home, &decider).and_then(ask).map_err(|problem| {
+        Failure::from(Condition::InDoubt).because(format!(
+            "a transaction over several databases was interrupted, and only {} ({}) knows whether \
+             it was committed: {problem}",
+            decider.name, decider.url
+        ))
+    })?;
+    Ok(settle(store, &transaction, committed)?)
+}
+
+/// Finishes any interrupted commit that the database took part in.
+pub(super) fn recover_at_open(engine: &mut Engine, holder: &Holder) -> Outcome<()> {
+    if !HAS_DURABLE_STORES {
+        return Ok(());
+    }
+    let has_turn = engine.store.concurrent().is_none();
+    if !has_turn {
+        settle_by_decider(&engine.home, &mut *engine.store)?;
+    }
+    // Whoever has the turn while a prepared note stands is about to settle it. Queueing for the
+    // turn could instead mean waiting behind somebody's long transaction.
+    for _ in 0..5000 {
+        if !has_turn || engine.store.note(PREPARED_NOTE)?.is_none() {
+            break;
+        }
+        if holder.try_turn()? {
+            let settled = settle_by_decider(&engine.home, &mut *engine.store);
+            holder.end_turn();
+            settled?;
+        } else {
+            std::thread::sleep(Duration::from_millis(2));
+        }
+    }
+
+    let decided = engine.store.notes(DECIDED_NOTE)?;
+    if !decided.is_empty() && (!has_turn || holder.try_turn()?) {
+        for (name, text) in decided {
+            // This database is whole as it is; the others can also settle for themselves.
+            if let Err(problem) = finish(engine, &name, &text) {
+                tracing::warn!(target: "openturbo::commit", name, problem, "not finished");
+            }
+        }
+        holder.end_turn();
+    }
+    Ok(())
+}
+
+/// The commit's last two steps, for a decided note that was left behind.
+fn finish(decider: &mut Engine, name: &str, text: &str) -> Result<(), String> {
+    let others: Vec<Address> = from_note(name, Some(text)).map_err(|error| error.to_string())?;
+    for other in &others {
+        let mut store = reach(&decider.home, other)?;
+        settle(&mut *store, &name[DECIDED_NOTE.len()..], true)
+            .map_err(|error| error.to_string())?;
+    }
+    drop_note(&mut *decider.store, name.into()).map_err(|error| error.to_string())
+}
+
+/// Connects to a database by its name, since files get moved and copied together, or failing that
+/// by the URL that it had.
+fn reach(home: &Home, address: &Address) -> Result<Box<dyn Store>, String> {
+    let confirm = |store: StoreResult<Box<dyn Store>>| {
+        let mut store = store.map_err(|error| error.to_string())?;
+        let root = Root::load(&mut *store).map_err(|error| error.to_string())?;
+        let problem = || format!("the database at {} is another one", address.url);
+        (root.identity.id == address.id).then_some(store).ok_or_else(problem)
+    };
+    let by_name = BaseName::parse(&address.name).ok().and_then(|name| home.locate(&name).ok());
+    if let Some(store) = by_name.and_then(|location| confirm(location.connect_exactly()).ok()) {
+        return Ok(store);
+    }
+    let connect = connection_of(&Settings::default());
+    let url = StoreUrl::parse(&address.url, Path::new(""));
+    confirm(url.and_then(|url| url.open(&address.name, connect)))
+}
