@@ -4,7 +4,7 @@ use crate::root::Root;
 use crate::schema::Catalog;
 use crate::store::sql::UNIQUE_TEXT;
 
-pub use crate::store::sql::{Dialect, UnknownDialect};
+pub use crate::store::{Dialect, UnknownDialect};
 
 /// The script that creates an empty database with this structure: its tables, indexes and triggers.
 ///

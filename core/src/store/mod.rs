@@ -5,11 +5,15 @@
 mod bulk;
 mod change;
 mod concurrent;
+mod dialect;
 mod error;
+mod layout;
 mod memory;
+mod open;
 mod read;
 pub(crate) mod sql;
 mod url;
+mod venue;
 
 use std::sync::Arc;
 
@@ -18,13 +22,16 @@ pub(crate) use bulk::FreedLink;
 pub(crate) use bulk::{Bulk, Fill, Flaw, Freed, Stored, UNFINISHED_NOTE};
 pub(crate) use change::{ChainSeat, Change, Intent, Relink, Role, Span};
 pub(crate) use concurrent::{Concurrent, Rules, Watch};
+pub use dialect::{Dialect, UnknownDialect};
 pub(crate) use error::{StoreError, StoreErrorKind, StoreResult};
+pub(crate) use layout::{DATABASES, Layout};
 pub(crate) use memory::forget as forget_memory;
 pub(crate) use read::{
     Appetite, Chain, ChainHead, Direction, Entries, KeyRange, Link, Place, Rank, Ranked,
     RecordNumber, Seek, Space,
 };
-pub(crate) use url::{Connect, ServerUrl, StoreUrl, Venue};
+pub(crate) use url::{Connect, ServerUrl, StoreUrl};
+pub(crate) use venue::{ServerVenue, Venue};
 
 use crate::condition::Selection;
 use crate::schema::{Catalog, SetNumber};

@@ -1,6 +1,6 @@
 //! Making a [`Change`].
 
-use super::driver::Cell;
+use super::cell::Cell;
 use super::mapping::{HOME, Mapping, RECORD, SYNONYMS, TURN, Table};
 use super::modify;
 use super::row::Assignments;

@@ -3,11 +3,12 @@
 use std::ops::RangeInclusive;
 
 use super::apply::insert_all;
-use super::driver::{Cell, Row};
+use super::cell::Cell;
 use super::mapping::{GAPS, HOME, RECORD, SYNONYMS, TURN, Table};
+use super::order;
 use super::plain::key_columns;
+use super::row::{self, Row};
 use super::store::SqlStore;
-use super::{order, row};
 use crate::schema::SetNumber;
 use crate::store::{ChainSeat, Flaw, RecordNumber, Role, StoreResult, Stored};
 

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt::Write;
 
-use super::driver::Cell;
+use super::cell::Cell;
 use super::mapping::{Column, Kind};
 use crate::value::{Charset, Format, Integer, ItemType, Value, trim_blanks};
 

@@ -8,16 +8,16 @@ use std::sync::{Arc, Mutex};
 
 use serde::Serialize;
 
-use super::Dialect;
-use super::driver::{Cell, Driver, EachRow};
+use super::cell::Cell;
+use super::driver::{Driver, EachRow};
 use super::server::Statements;
 use super::store::SqlStore;
 use crate::condition::Selection;
 use crate::mutex::lock;
 use crate::schema::{Catalog, SetNumber};
 use crate::store::{
-    Appetite, Chain, ChainHead, Change, Direction, Entries, Rank, Ranked, RecordNumber, Role, Seek,
-    Space, Span, Store, StoreResult, StoreUrl, Venue,
+    Appetite, Chain, ChainHead, Change, Dialect, Direction, Entries, Rank, Ranked, RecordNumber,
+    Role, Seek, Space, Span, Store, StoreResult, StoreUrl, Venue,
 };
 use crate::value::Value;
 

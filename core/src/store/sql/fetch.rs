@@ -2,12 +2,13 @@
 
 use std::ops::Bound;
 
+use super::cell::Cell;
 use super::codec::show_key;
-use super::driver::{Cell, Row};
 use super::mapping::{Column, Master, Table};
+use super::order;
+use super::row::{self, Row};
 use super::select::{AT_COUNT_OR_LABEL, AT_LINKS, AT_RECORD, End, Links, Route, Select};
 use super::session::{Session, Shape};
-use super::{order, row};
 use crate::store::{Direction, Entries, KeyRange, Place, RecordNumber, Seek, StoreResult};
 
 /// The few values that a query takes, kept off the heap.

@@ -1,8 +1,8 @@
 //! A [`Selection`] as an SQL test that every match passes. Whatever SQL cannot decide exactly as
 //! the selection does is left for the caller to decide.
 
+use super::cell::Cell;
 use super::codec::{integer_cell, show};
-use super::driver::Cell;
 use super::mapping::{Column, Kind, RECORD, Table};
 use super::spelling::Spelling;
 use crate::condition::{Literal, Operator, Selection, Subject, Test};

@@ -10,6 +10,7 @@
 
 mod apply;
 mod bulk;
+mod cell;
 mod codec;
 mod dialect;
 mod driver;
@@ -20,10 +21,10 @@ mod filter;
 mod mapping;
 mod modify;
 mod names;
-pub(super) mod oracle;
+mod oracle;
 mod order;
 mod plain;
-pub(super) mod postgres;
+mod postgres;
 mod reserved;
 mod row;
 mod select;
@@ -34,7 +35,6 @@ pub(super) mod sqlite;
 mod store;
 mod sweep;
 
-pub use dialect::{Dialect, UnknownDialect};
 #[cfg(feature = "inspect")]
 pub(crate) use echo::Echo;
 #[cfg(feature = "inspect")]

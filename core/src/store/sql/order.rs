@@ -3,8 +3,8 @@
 //! They are not those of [`Format::order_key`], because a trigger must be able to work them out
 //! from a value that plain SQL gave. They are part of the stored format.
 
+use super::cell::Cell;
 use super::codec::show;
-use super::driver::Cell;
 use super::mapping::{Column, Kind, Order, Table, orders_as_bytes};
 use crate::value::{Format, ItemType, RealFormat, Value};
 

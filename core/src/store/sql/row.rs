@@ -5,11 +5,50 @@
 use std::borrow::Cow;
 use std::fmt::Write;
 
+use super::cell::Cell;
 use super::codec::{Form, restore, show, show_key};
-use super::driver::{Cell, Row};
 use super::mapping::{Column, FORMS, FormPlace, Table};
 use super::order;
 use crate::store::{RecordNumber, StoreError, StoreErrorKind, StoreResult};
+
+/// One row of a result.
+pub(crate) trait Row {
+    /// The number of columns.
+    fn width(&self) -> usize;
+
+    /// The value in a column, counted from 0.
+    fn cell(&self, index: usize) -> Cell<'_>;
+
+    /// A number that we keep, such as a record number or a count. NULL is 0.
+    fn number(&self, index: usize) -> StoreResult<u32> {
+        u32::try_from(self.long(index)?).map_err(|_| damaged_number())
+    }
+
+    /// A label or a turn. NULL is 0.
+    fn long(&self, index: usize) -> StoreResult<i64> {
+        match self.cell(index) {
+            Cell::Integer(number) => Ok(number),
+            Cell::Null => Ok(0),
+            _ => Err(damaged_number()),
+        }
+    }
+
+    /// The work of [`read`], compiled for each driver as it is done for every entry.
+    /// An error is the index of the column whose value does not fit.
+    #[expect(private_interfaces)]
+    fn fill(&self, table: &Table, first: usize, entry: &mut [u8]) -> Result<(), usize> {
+        fill(self, table, first, entry)
+    }
+
+    fn string(&self, index: usize) -> String {
+        String::from_utf8_lossy(self.cell(index).as_bytes()).into_owned()
+    }
+}
+
+fn damaged_number() -> StoreError {
+    let message = "the database is damaged: a record number, label or count is not a valid number";
+    StoreError::new(StoreErrorKind::Corrupt, message)
+}
 
 /// Columns, and the values to bind for them.
 #[derive(Default)]
@@ -100,7 +139,7 @@ pub(super) fn read(
 
 /// See [`Row::fill`].
 #[inline]
-pub(super) fn fill<R: Row + ?Sized>(
+fn fill<R: Row + ?Sized>(
     row: &R,
     table: &Table,
     first: usize,

@@ -2,7 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::driver::{Cell, Driver, EachRow, Row};
+use super::cell::Cell;
+use super::driver::{Driver, EachRow};
+use super::row::Row;
 use super::select::Route;
 use super::spelling::Spelling;
 use crate::schema::SetNumber;

@@ -3,9 +3,11 @@
 use std::sync::Arc;
 
 use super::apply::{Applier, set_note};
-use super::driver::{Cell, Driver, Row};
+use super::cell::Cell;
+use super::driver::Driver;
 use super::fetch::{Binds, fetch};
 use super::mapping::Mapping;
+use super::row::Row;
 use super::select::{self, HEAD_FIRST, HEAD_LAST, Select};
 use super::session::{Session, Shape};
 use super::spelling::Spelling;

@@ -9,9 +9,10 @@ use std::fmt::Write;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::driver::{Cell, Row};
+use super::cell::Cell;
 use super::fetch::fetch;
 use super::mapping::Table;
+use super::row::Row;
 use super::select::Select;
 use super::session::{Session, Shape};
 use super::spelling::Sweeping;

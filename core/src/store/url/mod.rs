@@ -1,20 +1,22 @@
-//! Store URLs, and the way from one to a store.
+//! Store URLs: reading and showing them.
 
 mod server;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::time::Duration;
 
 pub(crate) use self::server::ServerUrl;
-use super::sql::server::{Engine, ServerVenue};
-use super::sql::{self, Dialect, oracle, postgres};
-use super::{Store, StoreError, StoreErrorKind, StoreResult, memory};
-use crate::schema::Catalog;
+use super::{Dialect, StoreError, StoreErrorKind, StoreResult};
 
 /// A browser can reach no server. Saying so keeps their code out of the WebAssembly package.
-const HAS_HOST: bool = cfg!(feature = "host");
+pub(super) const HAS_HOST: bool = cfg!(feature = "host");
+
+// The options of each server's URLs, apart from those for the password.
+const ORACLE_OPTIONS: &[&str] =
+    &["connect_timeout", "driver", "protocol", "schema", "tns_admin", "wallet"];
+const POSTGRES_OPTIONS: &[&str] =
+    &["connect_timeout", "schema", "sslcert", "sslkey", "sslmode", "sslrootcert"];
 
 /// Where a database is kept.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -25,18 +27,6 @@ pub(crate) enum StoreUrl {
     Sqlite(PathBuf),
     /// `postgres://USER@HOST:PORT/DATABASE`: a schema that holds any number of databases.
     Server(ServerUrl),
-}
-
-/// Where the opens of one database keep their locks.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) enum Venue {
-    /// In this process, under a number that no other database ever has.
-    Process(u64),
-    /// Beside this database file, whose path is canonical.
-    #[cfg_attr(not(feature = "sqlite"), allow(dead_code))]
-    File(PathBuf),
-    /// In the server that holds the database.
-    Server(Box<ServerVenue>),
 }
 
 /// How to connect.
@@ -70,52 +60,17 @@ impl StoreUrl {
             "sqlite" => Ok(Self::Sqlite(folder.join(rest.strip_prefix("//").unwrap_or(rest)))),
             "oracle" | "postgres" | "postgresql" if !HAS_HOST => Err(Self::not_built(scheme)),
             "oracle" => {
-                ServerUrl::parse(Dialect::Oracle, oracle::OPTIONS, rest, folder).map(Self::Server)
+                ServerUrl::parse(Dialect::Oracle, ORACLE_OPTIONS, rest, folder).map(Self::Server)
             }
             "postgres" | "postgresql" => {
-                ServerUrl::parse(Dialect::Postgres, postgres::OPTIONS, rest, folder)
+                ServerUrl::parse(Dialect::Postgres, POSTGRES_OPTIONS, rest, folder)
                     .map(Self::Server)
             }
             _ => Err(bad(format!("there is no store called {scheme}"))),
         }
     }
 
-    /// Makes the database `name`, empty, with these notes. A failure leaves nothing behind.
-    pub fn create(
-        &self,
-        name: &str,
-        catalog: &Arc<Catalog>,
-        notes: &[(String, String)],
-    ) -> StoreResult<()> {
-        match self {
-            Self::Memory(label) => memory::create(label, name, catalog, notes),
-            Self::Server(_) if !HAS_HOST => Err(Self::not_built("server")),
-            Self::Server(url) => sql::server::create(Self::engine(url)?, url, name, catalog, notes),
-            #[cfg(feature = "sqlite")]
-            Self::Sqlite(path) => super::sql::sqlite::create(path, name, catalog, notes),
-            #[cfg(not(feature = "sqlite"))]
-            Self::Sqlite(_) => Err(Self::not_built("SQLite")),
-        }
-    }
-
-    /// Connects to the database `name`.
-    pub fn open(&self, name: &str, connect: Connect) -> StoreResult<Box<dyn Store>> {
-        match self {
-            Self::Memory(label) => memory::open(label, name),
-            Self::Server(_) if !HAS_HOST => Err(Self::not_built("server")),
-            Self::Server(url) => sql::server::open(Self::engine(url)?, url, name, connect),
-            #[cfg(feature = "sqlite")]
-            Self::Sqlite(path) => super::sql::sqlite::open(path, name, connect),
-            #[cfg(not(feature = "sqlite"))]
-            Self::Sqlite(_) => Err(Self::not_built("SQLite")),
-        }
-    }
-
-    fn engine(url: &ServerUrl) -> StoreResult<&'static dyn Engine> {
-        url.dialect.engine().ok_or_else(|| Self::not_built(&url.dialect.to_string()))
-    }
-
-    fn not_built(engine: &str) -> StoreError {
+    pub(super) fn not_built(engine: &str) -> StoreError {
         StoreError::new(StoreErrorKind::BadUrl, format!("this build has no {engine} store"))
     }
 }

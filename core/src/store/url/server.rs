@@ -7,8 +7,7 @@ use std::path::Path;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 
 use crate::small_file;
-use crate::store::sql::Dialect;
-use crate::store::{StoreError, StoreErrorKind, StoreResult};
+use crate::store::{Dialect, StoreError, StoreErrorKind, StoreResult};
 
 /// Holds the password of any logon whose URL says nothing of one.
 const PASSWORD_VARIABLE: &str = "OPENTURBO_PASSWORD";

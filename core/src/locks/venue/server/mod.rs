@@ -16,9 +16,9 @@ use crate::locks::lock::Lock;
 use crate::locks::table::{OpenId, Table};
 use crate::mutex::lock;
 use crate::status::Outcome;
-use crate::store::StoreResult;
+use crate::store::sql::server::Statement;
 use crate::store::sql::server::lock_tables::{LockTables, Revision};
-use crate::store::sql::server::{ServerVenue, Statement};
+use crate::store::{ServerVenue, StoreResult};
 
 /// How often a waiter has the server look for the dead.
 const SWEEP: Duration = Duration::from_secs(1);
@@ -53,7 +53,7 @@ struct Vigil {
 
 impl ServerSeat {
     pub fn at(venue: &ServerVenue) -> Outcome<Self> {
-        let tables = LockTables::connect(venue)?;
+        let tables = LockTables::connect(venue.url.engine()?, venue)?;
         Ok(Self {
             open: OpenId(tables.open),
             link: Mutex::new(Link { tables, has_joined: false, vigil: None }),

@@ -14,17 +14,16 @@ use super::types::{LONGEST_RAW, order_size};
 use super::{locks, script, tables};
 use crate::schema::Catalog;
 use crate::store::StoreErrorKind::{Busy, Exists, Failed, Missing};
-use crate::store::sql::driver::Cell;
+use crate::store::sql::cell::Cell;
 use crate::store::sql::mapping::{FORMAT, Mapping, NOTES};
 use crate::store::sql::modify;
 use crate::store::sql::names::table_names;
-use crate::store::sql::server::layout::DATABASES;
-use crate::store::sql::server::{
-    Action, Connection, Engine, Layout, Listing, ServerSpelling, Statement,
-};
+use crate::store::sql::server::{Action, Connection, Engine, Listing, ServerSpelling, Statement};
 use crate::store::sql::spelling::Spelling;
 use crate::store::sql::store::read_catalog;
-use crate::store::{Connect, ServerUrl, StoreError, StoreErrorKind, StoreResult};
+use crate::store::{
+    Connect, DATABASES, Layout, ServerUrl, StoreError, StoreErrorKind, StoreResult,
+};
 
 const SCHEMA: &str = "SYS_CONTEXT('USERENV', 'CURRENT_SCHEMA')";
 /// How often a creation or a purge shows that it is alive.

@@ -4,40 +4,18 @@
 //! open's own commits unlock that row too. So before each it vouches for itself for a few seconds,
 //! by the server's clock, and after each it locks the row again in the same block.
 
-use super::spelling::Oracle;
+use super::spelling::{Oracle, PACKAGE};
 use crate::schema::Catalog;
-use crate::store::sql::server::Action;
 use crate::store::sql::server::lock_tables::script::{
-    self, CLAIM_COLUMNS, ITEM_COLUMNS, LOCK_ITEMS, OPENS, USER_COLUMNS,
+    self, CLAIM_COLUMNS, ITEM_COLUMNS, LOCK_ITEMS, USER_COLUMNS,
 };
-use crate::store::sql::server::lock_tables::{CLAIMS, LockDialect, USERS};
+use crate::store::sql::server::lock_tables::{CLAIMS, USERS};
 use crate::store::sql::spelling::Spelling;
 
 const OWN_ROUTINES: &str = include_str!("locks.sql");
-const PACKAGE: &str = "OPENTURBO_LOCKS";
 /// A row for each open, and for each plain SQL session that has taken locks.
 const LIVES: &str = "OPENTURBO_LIVES";
 const ROWS_A_STATEMENT: usize = 100;
-
-pub(super) fn dialect(oracle: &Oracle) -> LockDialect {
-    let package = oracle.table(PACKAGE);
-    // No lock outlives its instance, so the commit need not wait for the disk.
-    let commit = |then: &str| {
-        Some(format!(
-            "DECLARE ot$result INTEGER; BEGIN ot$result := {package}.VOUCH(:1, :2); \
-             COMMIT WRITE BATCH NOWAIT; {then}END;"
-        ))
-    };
-    LockDialect {
-        new_open: format!("SELECT {}.NEXTVAL FROM DUAL", oracle.table(OPENS)),
-        routines: format!("{package}."),
-        call: |call| {
-            (Action::Change, format!("DECLARE ot$result INTEGER; BEGIN ot$result := {call}; END;"))
-        },
-        commit: commit(&format!("ot$result := {package}.SHOW_LIFE(:1); ")),
-        last_commit: commit(""),
-    }
-}
 
 fn fill(oracle: &Oracle, text: &str) -> String {
     let words = [

@@ -14,10 +14,6 @@ mod triggers;
 mod types;
 
 #[cfg(feature = "oracle")]
-pub(in crate::store) use engine::OracleEngine;
+pub(super) use engine::OracleEngine;
 pub(super) use script::script;
 pub(super) use spelling::Oracle;
-
-/// The options of a URL, apart from those for the password.
-pub(in crate::store) const OPTIONS: &[&str] =
-    &["connect_timeout", "driver", "protocol", "schema", "tns_admin", "wallet"];

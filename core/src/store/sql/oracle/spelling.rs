@@ -5,15 +5,18 @@ use std::sync::Arc;
 
 use super::types::MOST_DIGITS;
 use crate::schema::{Catalog, SetNumber};
+use crate::store::Layout;
 use crate::store::sql::plain::quoted;
-use crate::store::sql::server::lock_tables::LockDialect;
-use crate::store::sql::server::{Layout, ServerSpelling, chain_count};
+use crate::store::sql::server::lock_tables::script::OPENS;
+use crate::store::sql::server::{Action, LockDialect, ServerSpelling, chain_count};
 use crate::store::sql::spelling::Spelling;
 
 /// The `CLIENT_INFO` of the library's sessions, to which a claim adds the row that it is for.
 pub(super) const LIBRARY_MARK: &str = "OpenTURBO";
 /// The package that the triggers call.
 pub(super) const RULES: &str = "OPENTURBO_RULES";
+/// The package of the routines that keep the lock tables.
+pub(super) const PACKAGE: &str = "OPENTURBO_LOCKS";
 /// The rows that a statement of plain SQL has changed, and that are yet to be put in place.
 pub(super) const PENDING: &str = "OPENTURBO_PENDING";
 
@@ -102,7 +105,26 @@ impl Spelling for Oracle {
 
 impl ServerSpelling for Oracle {
     fn locks(&self) -> LockDialect {
-        super::locks::dialect(self)
+        let package = self.table(PACKAGE);
+        // No lock outlives its instance, so the commit need not wait for the disk.
+        let commit = |then: &str| {
+            Some(format!(
+                "DECLARE ot$result INTEGER; BEGIN ot$result := {package}.VOUCH(:1, :2); \
+                 COMMIT WRITE BATCH NOWAIT; {then}END;"
+            ))
+        };
+        LockDialect {
+            new_open: format!("SELECT {}.NEXTVAL FROM DUAL", self.table(OPENS)),
+            routines: format!("{package}."),
+            call: |call| {
+                (
+                    Action::Change,
+                    format!("DECLARE ot$result INTEGER; BEGIN ot$result := {call}; END;"),
+                )
+            },
+            commit: commit(&format!("ot$result := {package}.SHOW_LIFE(:1); ")),
+            last_commit: commit(""),
+        }
     }
 
     fn number(&self, bind: usize) -> String {

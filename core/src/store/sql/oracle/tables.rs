@@ -3,6 +3,7 @@
 use super::spelling::{Oracle, PENDING};
 use super::types::{self, COUNT, LABEL, NO_BYTES, NO_TEXT, TAIL};
 use crate::schema::{Catalog, SetKind};
+use crate::store::DATABASES;
 use crate::store::sql::codec::CANONICAL;
 use crate::store::sql::mapping::{
     Column, FORMS, FREED, GAPS, HOME, Index, Kind, Mapping, NOTES, RECORD, SETS, SYNONYMS, TURN,
@@ -10,7 +11,7 @@ use crate::store::sql::mapping::{
 };
 use crate::store::sql::plain::{key_columns, listed_names};
 use crate::store::sql::server::layout::{
-    self, COLUMNS, COUNTS, DATABASES, RANGES, SLOTS, WRITERS, chains_table, path_constraint,
+    self, COLUMNS, COUNTS, RANGES, SLOTS, WRITERS, chains_table, path_constraint,
 };
 use crate::store::sql::spelling::Spelling;
 

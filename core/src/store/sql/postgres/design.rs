@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::spelling::Postgres;
 use crate::schema::Catalog;
+use crate::store::Layout;
 use crate::store::sql::mapping::Mapping;
-use crate::store::sql::server::Layout;
 use crate::store::sql::server::layout::{OWN_TABLES, chains_table};
 use crate::store::sql::spelling::Spelling;
 

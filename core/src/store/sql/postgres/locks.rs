@@ -3,28 +3,15 @@
 //! Advisory locks do the rest. Their first key is the table of users. With it, 0 is the latch, an
 //! open's number shows that it is alive, and the negative of that is held while it commits a write.
 
-use super::Postgres;
+use super::spelling::{PRIVATE, Postgres};
 use crate::schema::Catalog;
-use crate::store::sql::server::Action;
 use crate::store::sql::server::lock_tables::script::{
-    self, CLAIM_COLUMNS, ITEM_COLUMNS, LOCK_ITEMS, OPENS, Routine, USER_COLUMNS,
+    self, CLAIM_COLUMNS, ITEM_COLUMNS, LOCK_ITEMS, Routine, USER_COLUMNS,
 };
-use crate::store::sql::server::lock_tables::{CLAIMS, LockDialect, USERS};
+use crate::store::sql::server::lock_tables::{CLAIMS, USERS};
 use crate::store::sql::spelling::Spelling;
 
 const OWN_ROUTINES: &str = include_str!("locks.sql");
-/// Starts the name of each routine that is not for plain SQL.
-const PRIVATE: &str = "OPENTURBO_LOCK_";
-
-pub(super) fn dialect(postgres: &Postgres) -> LockDialect {
-    LockDialect {
-        new_open: format!("SELECT nextval('{}')", postgres.table(OPENS)),
-        routines: postgres.table(PRIVATE),
-        call: |call| (Action::Query, format!("SELECT {call}")),
-        commit: None,
-        last_commit: None,
-    }
-}
 
 fn fill(postgres: &Postgres, text: &str) -> String {
     let words = [

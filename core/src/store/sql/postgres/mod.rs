@@ -16,7 +16,3 @@ pub(super) use script::script;
 #[cfg(feature = "postgres")]
 pub(super) use server::Server;
 pub(super) use spelling::Postgres;
-
-/// The options of a URL, apart from those for the password.
-pub(in crate::store) const OPTIONS: &[&str] =
-    &["connect_timeout", "schema", "sslcert", "sslkey", "sslmode", "sslrootcert"];

@@ -8,8 +8,8 @@ use super::design::Design;
 use super::spelling::START_AGAIN;
 use crate::store::sql::mapping::{FORMS, FREED, NOTES, SETS};
 use crate::store::sql::plain::high_characters;
-use crate::store::sql::server::layout::{COLUMNS, COUNTS, DATABASES, RANGES, WRITERS};
-use crate::store::{GROW_NOTE, PREPARED_NOTE};
+use crate::store::sql::server::layout::{COLUMNS, COUNTS, RANGES, WRITERS};
+use crate::store::{DATABASES, GROW_NOTE, PREPARED_NOTE};
 use crate::value::Charset;
 
 pub(super) const GRANT: &str = "OPENTURBO_GRANT";

@@ -10,8 +10,8 @@ use super::{locks, tables, triggers};
 use crate::schema::Catalog;
 use crate::store::sql::UNIQUE_TEXT;
 use crate::store::sql::mapping::{FORMAT, NOTES};
-use crate::store::sql::server::Layout;
-use crate::store::sql::server::layout::{COLUMNS, DATABASES};
+use crate::store::sql::server::layout::COLUMNS;
+use crate::store::{DATABASES, Layout};
 
 /// Makes sure that the schema can take a database, and has a list to enter it in. The path that it
 /// sets is the one that the routines keep.

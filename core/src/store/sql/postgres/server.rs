@@ -7,11 +7,12 @@ use super::design::Design;
 use super::script::REGISTRY;
 use super::{Postgres, driver};
 use crate::schema::Catalog;
-use crate::store::sql::server::layout::DATABASES;
 use crate::store::sql::server::{
-    Action, Cell, Connection, Engine, Layout, Listing, ServerSpelling, Statement,
+    Action, Cell, Connection, Engine, Listing, ServerSpelling, Statement,
 };
-use crate::store::{Connect, ServerUrl, StoreError, StoreErrorKind, StoreResult};
+use crate::store::{
+    Connect, DATABASES, Layout, ServerUrl, StoreError, StoreErrorKind, StoreResult,
+};
 
 /// Creations and purges in one schema take turns, as each chooses names and may make or drop the
 /// list of databases. The first number is `OTRB`.

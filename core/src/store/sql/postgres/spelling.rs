@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use crate::schema::{Catalog, SetNumber};
-use crate::store::sql::server::lock_tables::LockDialect;
-use crate::store::sql::server::{Layout, ServerSpelling, chain_count};
+use crate::store::Layout;
+use crate::store::sql::server::lock_tables::script::OPENS;
+use crate::store::sql::server::{Action, LockDialect, ServerSpelling, chain_count};
 use crate::store::sql::spelling::{Spelling, Sweeping};
 
 /// The setting that is `on` in the library's sessions, whose own rows the triggers leave alone.
@@ -12,6 +13,9 @@ pub(super) const LIBRARY_SETTING: &str = "openturbo.library";
 
 /// The procedure behind [`ServerSpelling::start_again`].
 pub(super) const START_AGAIN: &str = "OPENTURBO_RESTART";
+
+/// Starts the name of each lock routine that is not for plain SQL.
+pub(super) const PRIVATE: &str = "OPENTURBO_LOCK_";
 
 pub(in crate::store::sql) struct Postgres {
     pub layout: Arc<Layout>,
@@ -78,7 +82,13 @@ impl Spelling for Postgres {
 
 impl ServerSpelling for Postgres {
     fn locks(&self) -> LockDialect {
-        super::locks::dialect(self)
+        LockDialect {
+            new_open: format!("SELECT nextval('{}')", self.table(OPENS)),
+            routines: self.table(PRIVATE),
+            call: |call| (Action::Query, format!("SELECT {call}")),
+            commit: None,
+            last_commit: None,
+        }
     }
 
     fn number(&self, bind: usize) -> String {

@@ -4,14 +4,14 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::Cell;
-use super::layout::{COUNTS, DATABASES, Layout, RANGES, chains_table};
+use super::layout::{COUNTS, RANGES, chains_table};
 use super::store::ServerStore;
 use crate::schema::{Catalog, SetNumber};
 use crate::store::sql::codec::CANONICAL;
 use crate::store::sql::mapping::FREED;
 use crate::store::{
-    Bulk, Change, Fill, Flaw, Freed, PREPARED_NOTE, RecordNumber, Space, Span, Store, StoreError,
-    StoreErrorKind, StoreResult, Stored, Venue,
+    Bulk, Change, DATABASES, Fill, Flaw, Freed, Layout, PREPARED_NOTE, RecordNumber, Space, Span,
+    Store, StoreError, StoreErrorKind, StoreResult, Stored, Venue,
 };
 
 /// The bookmark of a record that writers side by side have passed over.

@@ -6,7 +6,8 @@ use std::time::Duration;
 
 use crate::store::StoreResult;
 use crate::store::Watch;
-use crate::store::sql::driver::{Cell, Row};
+use crate::store::sql::cell::Cell;
+use crate::store::sql::row::Row;
 
 /// What a statement does. The first six have no text: each driver has its own way with them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,14 +2,12 @@
 
 use std::sync::Arc;
 
-use super::connection::Connection;
-use super::layout::Layout;
-use super::lock_tables::LockDialect;
+use super::connection::{Action, Connection};
 use crate::schema::{Catalog, SetNumber};
 use crate::store::sql::spelling::Spelling;
-use crate::store::{Connect, ServerUrl, StoreResult};
+use crate::store::{Connect, Layout, ServerUrl, StoreResult};
 
-/// A database's row in [`super::layout::DATABASES`], and what the server says about it.
+/// A database's row in [`crate::store::layout::DATABASES`], and what the server says about it.
 pub(crate) struct Listing {
     pub format: u32,
     pub layout: String,
@@ -100,4 +98,20 @@ pub(crate) trait ServerSpelling: Spelling {
     /// Deletes the rows of a master's chain counts that pass `test` and can be locked without
     /// waiting, if each chain's add up to 0. Leaving them wastes room and does no other harm.
     fn forget_chains(&self, table: &str, test: &str) -> Option<String>;
+}
+
+/// Where servers' lock tables differ. Statements name the open as their first bind.
+pub(crate) struct LockDialect {
+    /// A query for the number of a new open.
+    pub new_open: String,
+    /// What stands before the name of a routine.
+    pub routines: String,
+    /// Makes a statement of a function call.
+    pub call: fn(&str) -> (Action, String),
+    /// Commits, in place of an ordinary commit. Its second bind is the number of seconds for which
+    /// the open counts as alive without other proof. `None` if the server needs no such thing, and
+    /// then a call outside a transaction commits by itself and gives its result as a row.
+    pub commit: Option<String>,
+    /// Commits for the last time, and leaves nothing locked. It has the binds of `commit`.
+    pub last_commit: Option<String>,
 }

@@ -1,14 +1,17 @@
 //! The [`Driver`] through which the statements that all engines share reach a server.
 
 use super::connection::{Action, Statement};
-use super::venue::ServerVenue;
+use super::engine::Engine;
 use super::wire::SharedWire;
 use super::{Cell, MOST_PREPARED};
 use crate::store::sql::driver::{Driver, EachRow};
-use crate::store::{Appetite, Span, StoreError, StoreErrorKind, StoreResult, StoreUrl, Venue};
+use crate::store::{
+    Appetite, ServerVenue, Span, StoreError, StoreErrorKind, StoreResult, StoreUrl, Venue,
+};
 
 pub(super) struct Feed {
     pub wire: SharedWire,
+    pub engine: &'static dyn Engine,
     pub venue: ServerVenue,
     pub is_creator: bool,
 }
@@ -68,15 +71,15 @@ impl Driver for Feed {
     }
 
     fn exists(&mut self) -> StoreResult<bool> {
-        let ServerVenue { engine, layout, identity, .. } = &self.venue;
-        match engine.look_up(&mut *self.wire.get().connection, &layout.name) {
+        let ServerVenue { layout, identity, .. } = &self.venue;
+        match self.engine.look_up(&mut *self.wire.get().connection, &layout.name) {
             Err(error) if error.kind == StoreErrorKind::Missing => Ok(false),
             listing => Ok(listing?.is_some_and(|listing| listing.identity == *identity)),
         }
     }
 
     fn purge(self: Box<Self>) -> StoreResult<()> {
-        let ServerVenue { engine, layout, catalog, .. } = &self.venue;
-        engine.purge(&mut *self.wire.get().connection, layout, catalog)
+        let ServerVenue { layout, catalog, .. } = &self.venue;
+        self.engine.purge(&mut *self.wire.get().connection, layout, catalog)
     }
 }

@@ -1,16 +1,12 @@
-//! The names of one database's tables among those of the others in its schema, and the tables that
-//! only a server has. All of this is part of the stored format.
+//! The tables that only a server has, and the choice of names that are free in a schema.
+//! All of this is part of the stored format.
 
-use std::collections::{BTreeMap, HashSet};
-
-use serde::{Deserialize, Serialize};
+use std::collections::HashSet;
 
 use crate::schema::{Catalog, Set, SetNumber};
+use crate::store::layout::{Layout, object};
 use crate::store::sql::mapping::{FREED, GAPS, NOTES, SETS};
 use crate::store::sql::names::table_names;
-
-/// The list of a schema's databases: `NAME`, `FORMAT`, and as JSON `LAYOUT` and `CATALOG`.
-pub(crate) const DATABASES: &str = "OPENTURBO_DATABASES";
 
 /// The names of the sets and items, and those of their tables and columns.
 pub(crate) const COLUMNS: &str = "OPENTURBO_COLUMNS";
@@ -47,16 +43,6 @@ pub(crate) fn hashed(set: &Set) -> u32 {
     if set.is_master() { set.capacity.initial } else { 0 }
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Layout {
-    /// The base name.
-    pub name: String,
-    /// What follows `OPENTURBO_` in the names of everything that we add.
-    pub prefix: String,
-    /// The tables whose plain names were taken, and what they are called instead.
-    renamed: BTreeMap<String, String>,
-}
-
 impl Layout {
     /// Chooses names that are not among `taken`, which are in upper case.
     pub fn new(name: &str, catalog: &Catalog, taken: &HashSet<String>) -> Self {
@@ -72,24 +58,6 @@ impl Layout {
             (table, other)
         });
         Self { name: name.into(), renamed: renamed.collect(), prefix }
-    }
-
-    /// The name in the schema of a set's table, or of anything whose name starts `OPENTURBO_`.
-    pub fn object(&self, name: &str) -> String {
-        self.renamed.get(name).cloned().unwrap_or_else(|| object(&self.prefix, name))
-    }
-
-    /// Whether a layout that was read from a server holds only names that are safe in a statement.
-    pub fn is_sound(&self) -> bool {
-        let is_name = |name: &String| name.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'_');
-        is_name(&self.prefix) && self.renamed.values().all(is_name)
-    }
-}
-
-fn object(prefix: &str, name: &str) -> String {
-    match name.strip_prefix("OPENTURBO_") {
-        Some(rest) if name != DATABASES => format!("OPENTURBO_{prefix}_{rest}"),
-        _ => name.into(),
     }
 }
 

@@ -24,19 +24,17 @@ mod statements;
 mod steps;
 mod store;
 mod tally;
-mod venue;
 mod wire;
 
 pub(crate) use connection::{Action, Connection, EachOfBatch, Statement};
-pub(crate) use engine::{Engine, Listing, ServerSpelling};
-pub(crate) use layout::Layout;
+pub(crate) use engine::{Engine, Listing, LockDialect, ServerSpelling};
 pub(crate) use open::{create, open};
 #[cfg(feature = "inspect")]
 pub(super) use statements::Statements;
-pub(crate) use venue::ServerVenue;
 pub(crate) use wire::SharedWire;
 
-pub(crate) use super::driver::{Cell, Row};
+pub(crate) use super::cell::Cell;
+pub(crate) use super::row::Row;
 use super::spelling::Spelling;
 use crate::schema::SetNumber;
 

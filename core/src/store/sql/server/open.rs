@@ -4,13 +4,13 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::engine::Engine;
-use super::layout::Layout;
 use super::store::ServerStore;
-use super::venue::ServerVenue;
 use crate::schema::Catalog;
 use crate::store::sql::mapping::FORMAT;
 use crate::store::sql::store::read_catalog;
-use crate::store::{Connect, ServerUrl, Store, StoreError, StoreErrorKind, StoreResult};
+use crate::store::{
+    Connect, Layout, ServerUrl, ServerVenue, Store, StoreError, StoreErrorKind, StoreResult,
+};
 
 /// Creations in one schema take turns.
 const CREATING: Connect = Connect { always_sync: true, busy_limit: Duration::from_secs(120) };
@@ -49,7 +49,6 @@ pub(crate) fn open(
     let catalog = Arc::new(read_catalog(&listing.catalog).map_err(|problem| damaged(&problem))?);
     let layout = serde_json::from_str(&listing.layout).ok().filter(Layout::is_sound);
     let layout = Arc::new(layout.ok_or_else(|| damaged("the names of its tables are lost"))?);
-    let venue =
-        ServerVenue { url: url.clone(), layout, identity: listing.identity, engine, catalog };
-    Ok(Box::new(ServerStore::new(venue, connection, how, listing.is_creator)))
+    let venue = ServerVenue { url: url.clone(), layout, identity: listing.identity, catalog };
+    Ok(Box::new(ServerStore::new(engine, venue, connection, how, listing.is_creator)))
 }

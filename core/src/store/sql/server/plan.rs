@@ -1,7 +1,9 @@
 //! What placement is going to want to know about a write.
 
-use super::store::ServerStore;
-use crate::schema::{Set, SetKind, SetNumber};
+use std::collections::BTreeSet;
+
+use super::known::Acquaintance;
+use crate::schema::{Catalog, Set, SetKind, SetNumber};
 use crate::store::{Intent, RecordNumber, Rules, Span};
 
 /// Each is one query. They are asked in this order, so that every writer locks in the same one.
@@ -36,36 +38,46 @@ pub(super) struct Joiner<'a> {
     pub tail: &'a [u8],
 }
 
+/// What the store knows as a write begins.
+pub(super) struct Outlook<'s> {
+    pub catalog: &'s Catalog,
+    pub span: Option<Span>,
+    pub acquaintance: &'s Acquaintance,
+    /// What the last attempt at this write has learnt.
+    pub missed_latches: &'s BTreeSet<SetNumber>,
+    pub has_met_conflict: bool,
+}
+
 pub(super) fn field<'a>(set: &Set, field: usize, entry: &'a [u8]) -> &'a [u8] {
     &entry[set.fields[field].range()]
 }
 
 /// The questions for a write, in the order in which to ask them.
 pub(super) fn foresee<'a>(
-    store: &ServerStore,
+    outlook: &Outlook<'_>,
     intent: Intent<'a>,
     rules: Rules,
 ) -> Vec<Question<'a>> {
-    let mut plan = Plan { store, rules, questions: Vec::new() };
+    let mut plan = Plan { outlook, rules, questions: Vec::new() };
     plan.make(intent);
     let changes_counts = plan.is_one_call() && plan.questions.len() > 1;
     let mut questions = plan.questions;
     questions.extend(changes_counts.then_some(Question::Slot));
-    questions.extend(store.missed_latches.iter().map(|&master| Question::Latch(master, None)));
+    questions.extend(outlook.missed_latches.iter().map(|&master| Question::Latch(master, None)));
     questions.sort_unstable();
     questions.dedup();
     questions
 }
 
 struct Plan<'a, 's> {
-    store: &'s ServerStore,
+    outlook: &'s Outlook<'s>,
     rules: Rules,
     questions: Vec<Question<'a>>,
 }
 
 impl<'a> Plan<'a, '_> {
     fn make(&mut self, intent: Intent<'a>) {
-        let catalog = &*self.store.sql.catalog;
+        let catalog = self.outlook.catalog;
         match intent {
             Intent::Put { set, entry } => match catalog.set(set) {
                 master @ Set { key: Some(key), .. } => {
@@ -112,12 +124,13 @@ impl<'a> Plan<'a, '_> {
 
     /// A transaction of many calls leaves its automatic masters alone until it ends.
     fn is_one_call(&self) -> bool {
-        self.store.span == Some(Span::Call)
+        self.outlook.span == Some(Span::Call)
     }
 
     /// Whether an automatic master will probably neither gain this key nor lose it.
     fn is_established(&self, master: &Set, key: &[u8]) -> bool {
-        !self.store.has_met_conflict && self.store.acquaintance.is_established(master.number, key)
+        !self.outlook.has_met_conflict
+            && self.outlook.acquaintance.is_established(master.number, key)
     }
 
     fn vacancy(&mut self, set: SetNumber) {
@@ -150,12 +163,12 @@ impl<'a> Plan<'a, '_> {
     fn join(&mut self, detail: &Set, path: usize, record: RecordNumber, entry: &'a [u8]) {
         let (set, way) = (detail.number, &detail.paths[path]);
         let (master, key) =
-            (self.store.sql.catalog.set(way.master), field(detail, way.search, entry));
+            (self.outlook.catalog.set(way.master), field(detail, way.search, entry));
         self.questions.push(Question::Head(set, path, key));
         if master.kind == SetKind::Automatic && !self.is_established(master, key) {
             self.questions.push(Question::Counts(way.master));
             if self.is_one_call() {
-                let unless = (!self.store.has_met_conflict).then_some(key);
+                let unless = (!self.outlook.has_met_conflict).then_some(key);
                 self.questions.push(Question::Latch(way.master, unless));
                 self.add_master(master, key);
             }
@@ -177,7 +190,7 @@ impl<'a> Plan<'a, '_> {
     fn leave(&mut self, detail: &Set, path: usize, entry: &'a [u8]) {
         let way = &detail.paths[path];
         let (master, key) =
-            (self.store.sql.catalog.set(way.master), field(detail, way.search, entry));
+            (self.outlook.catalog.set(way.master), field(detail, way.search, entry));
         match master.kind {
             SetKind::Automatic if self.is_one_call() => {
                 self.questions.push(Question::Latch(way.master, None));

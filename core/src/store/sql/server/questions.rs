@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use super::connection::{Action, Statement};
 use super::known::Nearest;
-use super::plan::{Joiner, Question, field, foresee};
+use super::plan::{Joiner, Outlook, Question, field, foresee};
 use super::statements::{AT_HOME, Beside, GAP_ABOVE, LOWEST_GAP, SECONDARY, WITH_KEY};
 use super::store::ServerStore;
 use super::{Cell, Row};
@@ -19,7 +19,14 @@ use crate::store::{
 impl ServerStore {
     /// See [`crate::store::Concurrent::expect`].
     pub(super) fn ask_ahead(&mut self, intent: Intent<'_>, rules: Rules) -> StoreResult<()> {
-        let questions = foresee(self, intent, rules);
+        let outlook = Outlook {
+            catalog: &self.sql.catalog,
+            span: self.span,
+            acquaintance: &self.acquaintance,
+            missed_latches: &self.missed_latches,
+            has_met_conflict: self.has_met_conflict,
+        };
+        let questions = foresee(&outlook, intent, rules);
         self.missed_latches.clear();
         self.is_expected = true;
         self.known.clear();

@@ -91,7 +91,7 @@ impl Concurrent for ServerStore {
             [Action::Begin.into(), self.add_note(PREPARED_NOTE, note), Action::Commit.into()];
         let mut beside = match self.beside.take() {
             Some(connection) => connection,
-            None => self.venue.connect(self.how)?,
+            None => self.engine.connect(&self.venue.url, self.how)?,
         };
         let noted = beside.perform(&batch);
         if noted.is_ok() || beside.perform(&[Action::Rollback.into()]).is_ok() {
@@ -128,7 +128,7 @@ impl Concurrent for ServerStore {
     fn share(&mut self, wire: Option<SharedWire>) {
         self.wire = wire.unwrap_or_else(|| self.own_wire.clone());
         let (wire, venue, is_creator) = (self.wire.clone(), self.venue.clone(), self.is_creator());
-        self.sql.session.driver = Box::new(Feed { wire, venue, is_creator });
+        self.sql.session.driver = Box::new(Feed { wire, engine: self.engine, venue, is_creator });
     }
 
     fn session(&self) -> u64 {

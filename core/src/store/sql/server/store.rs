@@ -7,20 +7,20 @@ use std::sync::Arc;
 
 use super::Cell;
 use super::connection::{Connection, Statement};
+use super::engine::Engine;
 use super::feed::Feed;
 use super::known::{Acquaintance, Known, OfSet};
 use super::plan::Question;
 use super::statements::Statements;
 use super::tally::{Tally, plus};
-use super::venue::ServerVenue;
 use super::wire::SharedWire;
 use crate::condition::Selection;
 use crate::schema::{Catalog, SetKind, SetNumber};
 use crate::store::sql::store::SqlStore;
 use crate::store::{
     Appetite, Chain, ChainHead, Change, Concurrent, Connect, Direction, Entries, Link, Place, Rank,
-    Ranked, RecordNumber, Role, Seek, Space, Span, Store, StoreError, StoreErrorKind, StoreResult,
-    StoreUrl, Venue,
+    Ranked, RecordNumber, Role, Seek, ServerVenue, Space, Span, Store, StoreError, StoreErrorKind,
+    StoreResult, StoreUrl, Venue,
 };
 
 /// The row among the masters' latches that guards the notes.
@@ -29,6 +29,7 @@ const NOTES_LATCH: u16 = 0;
 pub(super) struct ServerStore {
     pub sql: SqlStore,
     pub statements: Statements,
+    pub engine: &'static dyn Engine,
     pub venue: ServerVenue,
     pub how: Connect,
     /// The connection in use, which may be another store's.
@@ -61,16 +62,19 @@ pub(super) struct ServerStore {
 
 impl ServerStore {
     pub fn new(
+        engine: &'static dyn Engine,
         venue: ServerVenue,
         line: Box<dyn Connection>,
         how: Connect,
         is_creator: bool,
     ) -> Self {
         let wire = SharedWire::new(line);
-        let feed = Box::new(Feed { wire: wire.clone(), venue: venue.clone(), is_creator });
+        let feed = Box::new(Feed { wire: wire.clone(), engine, venue: venue.clone(), is_creator });
+        let spelling = || engine.spelling(&venue.layout, &venue.catalog);
         Self {
-            sql: SqlStore::new(Catalog::clone(&venue.catalog), feed, venue.spelling()),
-            statements: Statements(venue.spelling()),
+            sql: SqlStore::new(Catalog::clone(&venue.catalog), feed, spelling()),
+            statements: Statements(spelling()),
+            engine,
             venue,
             how,
             own_wire: wire.clone(),

@@ -6,7 +6,9 @@ use std::thread::{self, ThreadId};
 
 use super::connection::{Action, Connection, EachOfBatch, Statement};
 use crate::mutex::lock;
-use crate::store::sql::driver::{Cell, EachRow, Row};
+use crate::store::sql::cell::Cell;
+use crate::store::sql::driver::EachRow;
+use crate::store::sql::row::Row;
 use crate::store::{StoreError, StoreErrorKind, StoreResult};
 
 const MOST_QUEUED: usize = 2000;

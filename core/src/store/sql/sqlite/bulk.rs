@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::spelling::CHAINS;
 use super::statements;
 use crate::schema::{Catalog, SetNumber};
-use crate::store::sql::driver::Cell;
+use crate::store::sql::cell::Cell;
 use crate::store::sql::mapping::{FREED, SETS};
 use crate::store::sql::store::SqlStore;
 use crate::store::{

@@ -9,7 +9,9 @@ use openturbo_host::{SqliteRun, SqliteStatements};
 use rusqlite::ErrorCode;
 use rusqlite::types::ValueRef;
 
-use crate::store::sql::driver::{Cell, Driver, EachRow, Row};
+use crate::store::sql::cell::Cell;
+use crate::store::sql::driver::{Driver, EachRow};
+use crate::store::sql::row::Row;
 use crate::store::{Appetite, Span, StoreError, StoreErrorKind, StoreResult, StoreUrl, Venue};
 
 const CACHED_STATEMENTS: usize = 512;

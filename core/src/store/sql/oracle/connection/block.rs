@@ -7,7 +7,7 @@ use std::fmt::Write;
 
 use super::values::Call;
 use super::wire::{OUT_SIZE, Type, number};
-use crate::store::sql::driver::Cell;
+use crate::store::sql::cell::Cell;
 
 /// The out binds that take the rows: as many as a PL/SQL variable can fill.
 const OUTS: usize = 8;

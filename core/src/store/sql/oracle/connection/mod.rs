@@ -22,7 +22,7 @@ use self::patience::Patience;
 use self::values::{Call, Fetched};
 use self::wire::{Fault, Type, Wire, within};
 use super::spelling::LIBRARY_MARK;
-use crate::store::sql::driver::Cell;
+use crate::store::sql::cell::Cell;
 use crate::store::sql::server::{Action, Connection, EachOfBatch, Statement};
 use crate::store::{Connect, ServerUrl, StoreError, StoreErrorKind, StoreResult, Watch};
 

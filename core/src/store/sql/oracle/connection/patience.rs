@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
-use crate::store::sql::driver::Cell;
+use crate::store::sql::cell::Cell;
 use crate::store::sql::server::Connection;
 use crate::store::{Connect, ServerUrl, StoreResult, Watch};
 

@@ -5,7 +5,7 @@ use oracle::{Connection, Connector, Error, InitParams, SqlValue, Statement};
 
 use super::logon::Logon;
 use super::wire::{CACHED_STATEMENTS, EachRow, Fault, OUT_SIZE, Type, Wire, number};
-use crate::store::sql::driver::Cell;
+use crate::store::sql::cell::Cell;
 use crate::store::sql::oracle::types::{LONGEST_RAW, LONGEST_TEXT};
 
 /// `DPI-1047`.

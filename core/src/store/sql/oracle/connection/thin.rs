@@ -7,7 +7,7 @@ use oracledb::{Config, Connection, Cursor, Error, ErrorKind, Row, ToDbValue};
 
 use super::logon::Logon;
 use super::wire::{CACHED_STATEMENTS, EachRow, Fault, Type, Wire, number, silence};
-use crate::store::sql::driver::Cell;
+use crate::store::sql::cell::Cell;
 
 pub(super) struct Thin {
     connection: Connection,

@@ -3,7 +3,8 @@
 
 use std::fmt::Write;
 
-use crate::store::sql::driver::{Cell, Row};
+use crate::store::sql::cell::Cell;
+use crate::store::sql::row::Row;
 
 /// Stands for no bytes. It sorts before any others, since items and tails are whole halfwords.
 const NO_BYTES: &[u8] = &[0];

@@ -4,7 +4,7 @@ use std::sync::mpsc;
 use std::thread;
 use std::time::Duration;
 
-use crate::store::sql::driver::Cell;
+use crate::store::sql::cell::Cell;
 
 /// The statements that a connection keeps open. That leaves room for those of a block and of its
 /// triggers, even if `OPEN_CURSORS` has its default of 50.

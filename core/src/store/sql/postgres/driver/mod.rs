@@ -24,7 +24,7 @@ use self::logon::{Logon, survivable, words};
 use self::patrol::Patrol;
 use self::values::Bound;
 use super::spelling::LIBRARY_SETTING;
-use crate::store::sql::driver::Cell;
+use crate::store::sql::cell::Cell;
 use crate::store::sql::server::{Action, Connection, EachOfBatch, MOST_PREPARED, Statement};
 use crate::store::{Connect, ServerUrl, StoreError, StoreErrorKind, StoreResult, Watch};
 

@@ -6,7 +6,8 @@ use std::fmt::{self, Write};
 use bytes::{BufMut, BytesMut};
 use tokio_postgres::types::{Format, FromSql, IsNull, ToSql, Type, to_sql_checked};
 
-use crate::store::sql::driver::{Cell, Row};
+use crate::store::sql::cell::Cell;
+use crate::store::sql::row::Row;
 
 type Fault = Box<dyn Error + Sync + Send>;
 

@@ -8,8 +8,8 @@ pub(in crate::store::sql) mod script;
 
 use std::time::Duration;
 
-use super::{Action, Cell, Connection, Row, ServerVenue, Statement};
-use crate::store::{Connect, StoreError, StoreErrorKind, StoreResult};
+use super::{Action, Cell, Connection, Engine, LockDialect, Row, Statement};
+use crate::store::{Connect, ServerVenue, StoreError, StoreErrorKind, StoreResult};
 
 pub(in crate::store::sql) const USERS: &str = "OPENTURBO_USERS";
 pub(in crate::store::sql) const CLAIMS: &str = "OPENTURBO_CLAIMS";
@@ -21,22 +21,6 @@ pub(crate) const LEAST_WEIGHT: usize = 24;
 
 /// Nobody holds the latch for longer than a round trip, unless they have stopped or vanished.
 const LATCH_LIMIT: Duration = Duration::from_secs(300);
-
-/// Where servers differ. Statements name the open as their first bind.
-pub(crate) struct LockDialect {
-    /// A query for the number of a new open.
-    pub new_open: String,
-    /// What stands before the name of a routine.
-    pub routines: String,
-    /// Makes a statement of a function call.
-    pub call: fn(&str) -> (Action, String),
-    /// Commits, in place of an ordinary commit. Its second bind is the number of seconds for which
-    /// the open counts as alive without other proof. `None` if the server needs no such thing, and
-    /// then a call outside a transaction commits by itself and gives its result as a row.
-    pub commit: Option<String>,
-    /// Commits for the last time, and leaves nothing locked. It has the binds of `commit`.
-    pub last_commit: Option<String>,
-}
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct UserRow {
@@ -114,11 +98,11 @@ const USUAL_GRACE: u32 = 3;
 const PURGE_GRACE: u32 = 30;
 
 impl LockTables {
-    pub fn connect(venue: &ServerVenue) -> StoreResult<Self> {
-        let spelling = venue.spelling();
+    pub fn connect(engine: &dyn Engine, venue: &ServerVenue) -> StoreResult<Self> {
+        let spelling = engine.spelling(&venue.layout, &venue.catalog);
         let dialect = spelling.locks();
         let mut connection =
-            venue.connect(Connect { always_sync: false, busy_limit: LATCH_LIMIT })?;
+            engine.connect(&venue.url, Connect { always_sync: false, busy_limit: LATCH_LIMIT })?;
         let numbers = connection.rows(&dialect.new_open, &[], |row| row.number(0))?;
         let mut tables = Self {
             open: numbers.first().copied().unwrap_or_default(),

@@ -1,36 +1,35 @@
-//! One database on one server, as its opens know it.
+//! Where the opens of one database meet.
 
 use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{Hash, Hasher};
+use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::connection::Connection;
-use super::engine::{Engine, ServerSpelling};
 use super::layout::Layout;
+use super::url::ServerUrl;
 use crate::schema::Catalog;
-use crate::store::{Connect, ServerUrl, StoreResult};
 
-/// Two are equal if they are the same database, however it was reached.
+/// Where the opens of one database keep their locks.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Venue {
+    /// In this process, under a number that no other database ever has.
+    Process(u64),
+    /// Beside this database file, whose path is canonical.
+    #[cfg_attr(not(feature = "sqlite"), allow(dead_code))]
+    File(PathBuf),
+    /// In the server that holds the database.
+    Server(Box<ServerVenue>),
+}
+
+/// One database on one server. Two are equal if they are the same database, however it was reached.
 #[derive(Clone)]
 pub(crate) struct ServerVenue {
     pub url: ServerUrl,
     pub layout: Arc<Layout>,
-    /// See [`super::engine::Listing::identity`].
+    /// See [`super::sql::server::Listing::identity`].
     pub identity: String,
-    pub(super) engine: &'static dyn Engine,
     pub(super) catalog: Arc<Catalog>,
-}
-
-impl ServerVenue {
-    /// Another connection to the server.
-    pub fn connect(&self, how: Connect) -> StoreResult<Box<dyn Connection>> {
-        self.engine.connect(&self.url, how)
-    }
-
-    pub fn spelling(&self) -> Box<dyn ServerSpelling> {
-        self.engine.spelling(&self.layout, &self.catalog)
-    }
 }
 
 impl fmt::Debug for ServerVenue {

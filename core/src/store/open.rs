@@ -1,0 +1,48 @@
+//! The way from a URL to a store.
+
+use std::sync::Arc;
+
+use super::sql::server::Engine;
+use super::url::{Connect, HAS_HOST, ServerUrl, StoreUrl};
+use super::{Store, StoreResult, memory, sql};
+use crate::schema::Catalog;
+
+impl StoreUrl {
+    /// Makes the database `name`, empty, with these notes. A failure leaves nothing behind.
+    pub fn create(
+        &self,
+        name: &str,
+        catalog: &Arc<Catalog>,
+        notes: &[(String, String)],
+    ) -> StoreResult<()> {
+        match self {
+            Self::Memory(label) => memory::create(label, name, catalog, notes),
+            Self::Server(_) if !HAS_HOST => Err(Self::not_built("server")),
+            Self::Server(url) => sql::server::create(url.engine()?, url, name, catalog, notes),
+            #[cfg(feature = "sqlite")]
+            Self::Sqlite(path) => sql::sqlite::create(path, name, catalog, notes),
+            #[cfg(not(feature = "sqlite"))]
+            Self::Sqlite(_) => Err(Self::not_built("SQLite")),
+        }
+    }
+
+    /// Connects to the database `name`.
+    pub fn open(&self, name: &str, connect: Connect) -> StoreResult<Box<dyn Store>> {
+        match self {
+            Self::Memory(label) => memory::open(label, name),
+            Self::Server(_) if !HAS_HOST => Err(Self::not_built("server")),
+            Self::Server(url) => sql::server::open(url.engine()?, url, name, connect),
+            #[cfg(feature = "sqlite")]
+            Self::Sqlite(path) => sql::sqlite::open(path, name, connect),
+            #[cfg(not(feature = "sqlite"))]
+            Self::Sqlite(_) => Err(Self::not_built("SQLite")),
+        }
+    }
+}
+
+impl ServerUrl {
+    /// Its kind of server, if this build has a driver for it.
+    pub fn engine(&self) -> StoreResult<&'static dyn Engine> {
+        self.dialect.engine().ok_or_else(|| StoreUrl::not_built(&self.dialect.to_string()))
+    }
+}
