@@ -1,8 +1,6 @@
-//! How a subcommand fails, and the exit status that follows.
+//! How a subcommand fails.
 
 use std::fmt::Display;
-
-use crate::output;
 
 /// What a subcommand returns.
 pub(crate) type Outcome<T = ()> = Result<T, Failure>;
@@ -21,20 +19,6 @@ pub(crate) enum Failure {
 impl Failure {
     pub fn new(message: impl Display) -> Self {
         Self::Message(message.to_string())
-    }
-
-    /// Says whatever is still to be said, and returns the exit status.
-    pub fn report(self) -> u8 {
-        match self {
-            Self::Message(message) => {
-                output::message(format_args!("error: {message}"));
-                1
-            }
-            Self::Reported => 1,
-            Self::Usage => 2,
-            // What a shell shows for a program that SIGPIPE ended.
-            Self::ClosedPipe => 141,
-        }
     }
 }
 

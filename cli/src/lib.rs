@@ -41,5 +41,19 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> 
         }
         Err(help) => output::print(help.to_string().trim_end()),
     };
-    outcome.map_or_else(Failure::report, |()| 0)
+    outcome.map_or_else(report, |()| 0)
+}
+
+/// Says whatever is still to be said, and returns the exit status.
+fn report(failure: Failure) -> u8 {
+    match failure {
+        Failure::Message(message) => {
+            output::message(format_args!("error: {message}"));
+            1
+        }
+        Failure::Reported => 1,
+        Failure::Usage => 2,
+        // What a shell shows for a program that SIGPIPE ended.
+        Failure::ClosedPipe => 141,
+    }
 }

@@ -74,14 +74,14 @@ fn watch() {
 extern "C" fn before_fork() {
     hold_off_fork();
     #[cfg(feature = "sqlite")]
-    crate::sqlite::take_mutexes();
+    crate::sqlite_mutexes::take_mutexes();
 }
 
 extern "C" fn after_fork() {
     // SAFETY: `before_fork` ran on this thread.
     #[cfg(feature = "sqlite")]
     unsafe {
-        crate::sqlite::release_mutexes();
+        crate::sqlite_mutexes::release_mutexes();
     }
     allow_fork();
 }

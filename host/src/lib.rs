@@ -14,8 +14,12 @@ mod fork;
 mod memory;
 #[cfg(feature = "sqlite")]
 mod sqlite;
+#[cfg(feature = "sqlite")]
+mod sqlite_calls;
 #[cfg(all(feature = "sqlite", target_os = "linux", target_pointer_width = "64"))]
 mod sqlite_locks;
+#[cfg(feature = "sqlite")]
+mod sqlite_mutexes;
 #[cfg(feature = "sqlite")]
 mod sqlite_statements;
 mod wake;

@@ -20,7 +20,7 @@ use std::sync::OnceLock;
 
 use rusqlite::ffi;
 
-use crate::sqlite::{Call, replace};
+use crate::sqlite_calls::{Call, replace};
 
 /// Guards [`FILES`]. It is one of SQLite's, so that a fork takes it together with the others.
 const MUTEX: c_int = ffi::SQLITE_MUTEX_STATIC_VFS2;

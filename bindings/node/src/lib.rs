@@ -13,6 +13,7 @@ mod home;
 mod intrinsics;
 mod open;
 mod records;
+mod requests;
 mod thread;
 mod values;
 

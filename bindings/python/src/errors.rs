@@ -1,20 +1,12 @@
 //! The core's errors as the exceptions of `openturbo._errors`.
 
-use openturbo_core::everyday::{Error, ErrorKind};
+use openturbo_core::everyday::ErrorKind;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-
-use crate::status::Status;
 
 /// For `?` on the core's results.
 pub(crate) trait OrRaise<T> {
     fn or_raise(self) -> PyResult<T>;
-}
-
-impl<T> OrRaise<T> for Result<T, Error> {
-    fn or_raise(self) -> PyResult<T> {
-        self.map_err(|error| exception(&error))
-    }
 }
 
 impl<T> OrRaise<T> for Result<T, openturbo_core::Error> {
@@ -36,8 +28,9 @@ impl<T> OrRaise<T> for Result<T, openturbo_core::Error> {
     }
 }
 
-pub(crate) fn exception(error: &Error) -> PyErr {
-    let class = match error.kind() {
+/// The class of the exception for an error of the everyday level.
+pub(crate) fn class_of(kind: ErrorKind) -> &'static str {
+    match kind {
         ErrorKind::Open => "OpenError",
         ErrorKind::UnknownName => "UnknownNameError",
         ErrorKind::BadValue => "BadValueError",
@@ -53,13 +46,7 @@ pub(crate) fn exception(error: &Error) -> PyErr {
         ErrorKind::TimedOut => "WaitTimeoutError",
         ErrorKind::Storage => "StorageError",
         _ => "UsageError",
-    };
-    make(class, error.to_string(), |details| {
-        details.set_item("status", Status(error.status().clone()))?;
-        details.set_item("set", error.set())?;
-        details.set_item("item", error.item())?;
-        details.set_item("record", error.record())
-    })
+    }
 }
 
 /// An exception that no status stands behind.
@@ -67,7 +54,7 @@ pub(crate) fn plain(class: &str, message: impl ToString) -> PyErr {
     make(class, message.to_string(), |_| Ok(()))
 }
 
-fn make(
+pub(crate) fn make(
     class: &str,
     message: String,
     fill: impl FnOnce(&Bound<'_, PyDict>) -> PyResult<()>,

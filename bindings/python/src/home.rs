@@ -9,10 +9,10 @@ use openturbo_core::{CreateOptions, OpenOptions, Settings, sample};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::errors::{OrRaise, exception, plain};
+use crate::errors::{OrRaise, plain};
 use crate::gate::{Gate, detached};
 use crate::open::Open;
-use crate::status::Status;
+use crate::status::{Status, exception};
 use crate::transfer::{Report, load_options, report, unload_options};
 
 type Pairs = Vec<(String, String)>;

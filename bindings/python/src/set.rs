@@ -9,9 +9,10 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::cursor::Cursor;
-use crate::errors::{OrRaise, exception, plain};
+use crate::errors::{OrRaise, plain};
 use crate::gate::Gate;
 use crate::records::{Decoder, Entry, IfMalformed};
+use crate::status::exception;
 use crate::values::from_python;
 
 type Object<'py> = Bound<'py, PyAny>;

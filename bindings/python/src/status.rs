@@ -1,9 +1,10 @@
-//! The status array.
+//! The status array, and the exceptions that carry one.
 
+use openturbo_core::everyday::Error;
 use pyo3::prelude::*;
 use pyo3::types::{PyIterator, PyTuple};
 
-use crate::errors::exception;
+use crate::errors::{OrRaise, class_of, make};
 
 /// The ten halfwords that an intrinsic answers with.
 ///
@@ -105,4 +106,19 @@ impl Status {
     fn __repr__(&self) -> String {
         format!("<Status {} {}: {:?}>", self.0.code(), self.0.message(), self.0.halfwords())
     }
+}
+
+impl<T> OrRaise<T> for Result<T, Error> {
+    fn or_raise(self) -> PyResult<T> {
+        self.map_err(|error| exception(&error))
+    }
+}
+
+pub(crate) fn exception(error: &Error) -> PyErr {
+    make(class_of(error.kind()), error.to_string(), |details| {
+        details.set_item("status", Status(error.status().clone()))?;
+        details.set_item("set", error.set())?;
+        details.set_item("item", error.item())?;
+        details.set_item("record", error.record())
+    })
 }
