@@ -25,6 +25,7 @@ mod sorted_chains;
 mod sql_file;
 mod sql_mapping;
 mod stores;
+mod structure;
 #[cfg(feature = "sqlite")]
 mod survival;
 mod transfer;
