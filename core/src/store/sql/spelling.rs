@@ -1,6 +1,6 @@
 //! Where the engines spell the same thing differently.
 
-use super::driver::Cell;
+use super::cell::Cell;
 use crate::schema::SetNumber;
 
 /// What a [sweep](super::sweep) needs of an engine. Lists are numbers with commas between them.

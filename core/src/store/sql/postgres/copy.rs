@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use crate::store::sql::driver::Cell;
+use crate::store::sql::cell::Cell;
 use crate::store::sql::spelling::Copying;
 
 pub(super) const COPYING: Copying =

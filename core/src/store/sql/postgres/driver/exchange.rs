@@ -13,7 +13,7 @@ use tokio_postgres::{Client, Error, RowStream};
 
 use super::values::Bound;
 use crate::store::StoreError;
-use crate::store::sql::driver::Cell;
+use crate::store::sql::cell::Cell;
 use crate::store::sql::server::{Action, EachOfBatch, MOST_PREPARED, Statement};
 
 pub(super) type Prepared = FxHashMap<String, tokio_postgres::Statement>;

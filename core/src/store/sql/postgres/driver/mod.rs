@@ -21,7 +21,7 @@ use self::exchange::{Fault, Prepared, exchange_all};
 use self::logon::{Logon, survivable, words};
 use self::patrol::Patrol;
 use super::spelling::LIBRARY_SETTING;
-use crate::store::sql::driver::Cell;
+use crate::store::sql::cell::Cell;
 use crate::store::sql::server::{Action, Connection, EachOfBatch, Statement};
 use crate::store::{Connect, ServerUrl, StoreError, StoreErrorKind, StoreResult, Watch};
 
