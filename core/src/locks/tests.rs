@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
 
 use super::call::{LockCall, LockMode};
 use super::graph::Prospect;
@@ -82,6 +83,12 @@ fn stuck(table: &Table) -> BTreeSet<OpenId> {
 }
 
 proptest! {
+    #![proptest_config(ProptestConfig {
+        rng_seed: RngSeed::Fixed(3000),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
     #[test]
     fn locks_on_one_item_conflict_exactly_when_they_cover_a_common_entry(a in locks(), b in locks()) {
         let catalog = catalog();

@@ -8,6 +8,8 @@ use openturbo_core::value::ByteOrder;
 use proptest::prelude::*;
 use serde_json::{Value, json};
 
+use crate::sql_file::seeded;
+
 /// Nine lines, which leave part 5 as the current record.
 const SHOP: &str = r#"schema
   BEGIN DATABASE SHOP; PASSWORDS:
@@ -318,7 +320,7 @@ const PIECES: &str = r#"PARTS PARTS PARTS PART NAME BINS #1 #-1 #1,#9 1 1 4 5 7 
                         0*0 9* hw9= status= buffer= room=0 id= é \ $i"#;
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 16, ..ProptestConfig::default() })]
+    #![proptest_config(seeded(16))]
 
     #[test]
     fn no_line_panics(lines in prop::collection::vec((any::<usize>(), prop::collection::vec(any::<usize>(), 0..7)), 200)) {

@@ -8,6 +8,7 @@ use proptest::prelude::*;
 
 use super::user::elements;
 use super::{Site, array, array_of, descriptor};
+use crate::sql_file::seeded;
 
 fn on(item: &str, operator: &str, value: &[u8]) -> Vec<u8> {
     descriptor("TYPES", item, operator, value)
@@ -157,7 +158,7 @@ fn a_damaged_array_is_refused_or_obeyed_within_its_bound() {
     let db = site.open(1, &OpenOptions::default());
     let mut good = array_of("ACCOUNTS:NUMBER<=5 POSTINGS TYPES:PACKED=12");
     good.resize(70_000, 0);
-    proptest!(|(damage in prop::collection::vec((0..120usize, any::<u8>()), 1..4))| {
+    proptest!(seeded(256), |(damage in prop::collection::vec((0..120usize, any::<u8>()), 1..4))| {
         let (mut bytes, read) = (good.clone(), Cell::new(0));
         damage.into_iter().for_each(|(at, byte)| bytes[at] = byte);
         let status = db.dblock(Watched(&bytes, &read), 6);

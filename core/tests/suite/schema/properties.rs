@@ -10,6 +10,7 @@ use proptest::strategy::ValueTree;
 use proptest::test_runner::TestRunner;
 
 use crate::random_schema::schema_text;
+use crate::sql_file::seeded;
 
 const PIECES: &[&str] = &[
     "",
@@ -76,6 +77,8 @@ fn damaged_schema() -> impl Strategy<Value = Vec<u8>> {
 }
 
 proptest! {
+    #![proptest_config(seeded(256))]
+
     #[test]
     fn a_damaged_schema_compiles_or_says_where_it_is_wrong(
         bytes in prop_oneof![9 => damaged_schema(), 1 => vec(any::<u8>(), 0..400)],
