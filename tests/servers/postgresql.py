@@ -17,12 +17,20 @@ from pathlib import Path
 
 # PostgreSQL refuses to run as root.
 RUN_AS = "nobody" if os.geteuid() == 0 else None
+# The seconds that a server gets to start or stop. Only a hang takes this long.
+PATIENCE = 600
 
 
-def free_port() -> int:
-    with socket.socket() as listener:
-        listener.bind(("127.0.0.1", 0))
-        return int(listener.getsockname()[1])
+@contextmanager
+def reserved_port() -> Iterator[int]:
+    """A port that the system gives to nobody else, even while its server is not running.
+
+    A server that sets SO_REUSEADDR can listen on it, as this socket never does.
+    """
+    with socket.socket() as keeper:
+        keeper.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        keeper.bind(("127.0.0.1", 0))
+        yield int(keeper.getsockname()[1])
 
 
 def installed_programs() -> Path:
@@ -55,6 +63,7 @@ class Cluster:
             [self.programs / program, *arguments],
             user=RUN_AS,
             cwd=self.folder,
+            env={**os.environ, "PGCTLTIMEOUT": str(PATIENCE)},
             capture_output=True,
             text=True,
             check=False,
@@ -100,7 +109,13 @@ def cluster(programs: Path, folder: Path, settings: Sequence[str] = ()) -> Itera
     if RUN_AS:
         for path in [folder, *folder.iterdir()]:
             shutil.chown(path, RUN_AS)
-    server = Cluster(programs, folder, free_port())
+    with reserved_port() as port, running(Cluster(programs, folder, port), settings) as server:
+        yield server
+
+
+@contextmanager
+def running(server: Cluster, settings: Sequence[str]) -> Iterator[Cluster]:
+    folder = server.folder
     data = folder / "data"
     logons = ["--username=postgres", "--auth-local=trust", "--auth-host=scram-sha-256"]
     server.run("initdb", "--no-sync", "--encoding=UTF8", "--locale=C.UTF-8", *logons, data)
@@ -120,5 +135,5 @@ def cluster(programs: Path, folder: Path, settings: Sequence[str] = ()) -> Itera
 
 
 if __name__ == "__main__":
-    running = Cluster(installed_programs(), Path(sys.argv[1]), port=0)
-    {"kill": running.kill, "start": running.start}[sys.argv[2]]()
+    named = Cluster(installed_programs(), Path(sys.argv[1]), port=0)
+    {"kill": named.kill, "start": named.start}[sys.argv[2]]()

@@ -15,7 +15,7 @@ from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
 
-from postgresql import cluster, free_port
+from postgresql import PATIENCE, cluster, reserved_port
 
 SERVICE = "FREEPDB1"
 # Each statement that the stand-in has been sent, once, as a line of JSON.
@@ -53,15 +53,18 @@ def stand_in(folder: Path, logons: dict[str, str], keys: Path) -> Iterator[tuple
         variables = {"MIRROR_USERS": users, "STATEMENT_LOG": str(folder / STATEMENTS)}
         secure = [f"--tls-cert={keys / 'certificate'}", f"--tls-key={keys / 'key'}"]
         with (
-            listener(folder / "stand-in.log", ["postgres", backend], variables) as port,
-            listener(folder / "tls.log", [*secure, "postgres", backend], variables) as tls_port,
+            reserved_port() as port,
+            reserved_port() as tls_port,
+            listener(port, folder / "stand-in.log", ["postgres", backend], variables),
+            listener(tls_port, folder / "tls.log", [*secure, "postgres", backend], variables),
         ):
             yield port, tls_port
 
 
 @contextmanager
-def listener(log: Path, arguments: list[str], variables: dict[str, str]) -> Iterator[int]:
-    port = free_port()
+def listener(
+    port: int, log: Path, arguments: list[str], variables: dict[str, str]
+) -> Iterator[None]:
     options = [f"--port={port}", "--encryption=accepted", "--failed-login-attempts=0"]
     with log.open("w") as output:
         mirror = subprocess.Popen(
@@ -72,14 +75,14 @@ def listener(log: Path, arguments: list[str], variables: dict[str, str]) -> Iter
         )
     try:
         wait_for_listener(mirror, port, log)
-        yield port
+        yield
     finally:
         mirror.kill()
         mirror.wait()
 
 
 def wait_for_listener(mirror: "subprocess.Popen[bytes]", port: int, log: Path) -> None:
-    deadline = time.monotonic() + 120
+    deadline = time.monotonic() + PATIENCE
     while mirror.poll() is None and time.monotonic() < deadline:
         with socket.socket() as probe:
             if probe.connect_ex(("127.0.0.1", port)) == 0:
