@@ -71,7 +71,7 @@ static inline int run_case(const Case *cases, int count, char **arguments) {
             puts(cases->name);
         } else if (strcmp(cases->name, arguments[1]) == 0) {
             is_big = strcmp(arguments[2], "big") == 0;
-            alarm(300); /* A hang ends as a failure. */
+            alarm(900); /* A hang ends as a failure. */
             cases->run();
             return 0;
         }

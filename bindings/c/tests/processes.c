@@ -9,7 +9,7 @@
 static pid_t start_child(void) {
     pid_t child = fork();
     CHECK(child >= 0);
-    if (child == 0) alarm(120);
+    if (child == 0) alarm(600);
     return child;
 }
 

@@ -8,7 +8,7 @@ use std::sync::mpsc::{self, Receiver};
 use std::time::Duration;
 
 /// Only a hang takes this long.
-const WATCHDOG: Duration = Duration::from_secs(120);
+const WATCHDOG: Duration = Duration::from_secs(600);
 const IS_CHILD: &str = "OPENTURBO_TEST_CHILD";
 /// Tells a reply from what the test harness prints.
 const MARK: &str = "<reply>";

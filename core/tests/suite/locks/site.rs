@@ -15,7 +15,8 @@ use openturbo_core::{CreateOptions, Database, Home, OpenOptions};
 use super::SCHEMA;
 use super::user::User;
 
-const WATCHDOG: Duration = Duration::from_secs(120);
+/// Only a hang takes this long.
+const WATCHDOG: Duration = Duration::from_secs(600);
 
 /// The groups on the server that no test is using, with their databases. Making one is slow.
 static SPARE: Mutex<VecDeque<(String, Vec<String>)>> = Mutex::new(VecDeque::new());

@@ -50,7 +50,8 @@ fn a_database_that_cannot_hold_every_character_is_refused() {
     area.sql.run(&format!("CREATE DATABASE {name} TEMPLATE template0 ENCODING LATIN1 LOCALE 'C'"));
     let url = format!("{}/{name}", server_url().rsplit_once('/').unwrap().0);
     let outcome = home(&url).create(&schema(LEDGER), &CreateOptions::default());
-    area.sql.run(&format!("DROP DATABASE {name} (FORCE)"));
+    // This only tidies up, and gives a session just five seconds to end.
+    let _ = area.sql.attempt(&format!("DROP DATABASE {name} (FORCE)"));
     assert!(outcome.unwrap_err().to_string().contains("encoding is UTF8, and this one has LATIN1"));
 }
 
