@@ -156,8 +156,14 @@ fn first_fault(trial: &mut Trial, harm: impl Fn()) -> String {
 #[test]
 fn the_judge_notices_lost_commits() {
     let (mut trial, folder) = Trial::on_sqlite();
-    let lose_log = || drop(std::fs::remove_file(folder.path().join("WORK.db-wal")));
-    let fault = first_fault(&mut trial, lose_log);
+    let file = folder.path().join("WORK.db");
+    let empty = std::fs::read(&file).unwrap();
+    // After part of a checkpoint, the file without its log would be damaged and not just old.
+    let lose_commits = || {
+        let _ = std::fs::remove_file(folder.path().join("WORK.db-wal"));
+        std::fs::write(&file, &empty).unwrap();
+    };
+    let fault = first_fault(&mut trial, lose_commits);
     assert!(fault.contains("steps should leave"), "{fault}");
 }
 

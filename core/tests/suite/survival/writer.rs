@@ -128,6 +128,14 @@ fn is_found(status: Status) -> Result<bool, Status> {
     if matches!(status.code(), 14 | 15 | 17) { Ok(false) } else { status.ok().map(|_| true) }
 }
 
+/// False for the victim of a deadlock on a server, which has lost its work and can do it again.
+fn is_done(outcome: Result<(), Status>) -> Result<bool, Status> {
+    match outcome {
+        Err(status) if status.condition() == Condition::WriteDeadlock => Ok(false),
+        outcome => outcome.map(|()| true),
+    }
+}
+
 impl Writer {
     fn take(&self, step: &Step) -> Result<(), Status> {
         let has_tags = step.calls.iter().any(|call| matches!(call, Call::Toggle(_)));
@@ -139,7 +147,7 @@ impl Writer {
         match step.calls[..] {
             [call] => {
                 (self.reply)(COMMITTING);
-                self.call(call)?;
+                while !is_done(self.call(call))? {}
             }
             _ => while !self.transaction(step)? {},
         }
@@ -155,17 +163,12 @@ impl Writer {
         }
         self.db.dbxbegin("", 1, 0).ok()?;
         (self.reply)(BEGUN);
-        match calls() {
-            Ok(()) if step.is_undone => self.db.dbxundo("", 1, 0).ok().map(|_| true),
-            Ok(()) => {
-                (self.reply)(COMMITTING);
-                self.db.dbxend("", 1, 0).ok().map(|_| true)
-            }
-            Err(status) if status.condition() == Condition::WriteDeadlock => {
-                self.db.dbxundo("", 1, 0).ok().map(|_| false)
-            }
-            Err(status) => Err(status),
+        let is_whole = is_done(calls())?;
+        if !is_whole || step.is_undone {
+            return self.db.dbxundo("", 1, 0).ok().map(|_| is_whole);
         }
+        (self.reply)(COMMITTING);
+        is_done(self.db.dbxend("", 1, 0).ok().map(drop))
     }
 
     fn call(&self, call: Call) -> Result<(), Status> {
