@@ -218,11 +218,18 @@ def test_a_signal_interrupts_a_thread_that_waits_for_its_turn_on_a_shared_open()
 
 
 def test_a_signal_handler_that_uses_the_waiting_open_gets_an_error():
+    def close_once_it_waits(*_):
+        # From its place in the queue, a request for the database bars every set.
+        if is_free("VEHICLES"):
+            signal.setitimer(signal.ITIMER_REAL, 0.3)
+        else:
+            db.close()
+
     with (
         openturbo.open("FLEET") as db,
-        another_thread_holds(),
+        another_thread_holds("BAYS"),
         pytest.raises(openturbo.UsageError, match="signal handler"),
-        signalled(lambda *_: db.close()),
+        signalled(close_once_it_waits),
     ):
         db.dblock("", 1)
 

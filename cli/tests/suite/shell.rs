@@ -1,7 +1,7 @@
 //! Runs the command as a user would, in a folder of its own.
 
 use std::fs;
-use std::io::Write;
+use std::io::{PipeWriter, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
@@ -68,6 +68,15 @@ impl Shell {
         let _ = child.stdin.take().unwrap().write_all(input.as_ref());
         child.wait_with_output().unwrap().into()
     }
+}
+
+/// A pipe whose reader has gone.
+pub fn closed_pipe() -> PipeWriter {
+    let (reader, mut writer) = std::io::pipe().unwrap();
+    drop(reader);
+    // A process that another test is starting has a copy of the reader until it runs its program.
+    while writer.write_all(&[0; 4096]).is_ok() {}
+    writer
 }
 
 impl From<Output> for Finished {

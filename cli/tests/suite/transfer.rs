@@ -1,9 +1,8 @@
 //! `openturbo load` and `openturbo unload`. The formats are tested with the core.
 
 use std::fs;
-use std::process::Stdio;
 
-use crate::shell::{Finished, Shell, TOOLS};
+use crate::shell::{Finished, Shell, TOOLS, closed_pipe};
 
 const ROWS: &str = "CODE,NOTE,WEIGHT\nSAW,=1+1,1.5\n";
 
@@ -44,9 +43,8 @@ fn a_bad_row_fails_the_load_unless_it_is_set_aside() {
 
 #[test]
 fn an_unload_ends_quietly_when_its_reader_has_gone() {
-    let (shell, (reader, writer)) = (tools(), std::io::pipe().unwrap());
-    drop(reader);
+    let shell = tools();
     let mut command = shell.command(&["unload", "TOOLS", "PARTS"]);
-    let finished = Finished::from(command.stdout(Stdio::from(writer)).output().unwrap());
+    let finished = Finished::from(command.stdout(closed_pipe()).output().unwrap());
     assert_eq!((finished.status, &*finished.stderr), (141, ""));
 }

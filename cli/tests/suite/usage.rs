@@ -1,6 +1,6 @@
 //! What holds for every subcommand.
 
-use crate::shell::{Finished, Shell, TOOLS};
+use crate::shell::{Finished, Shell, TOOLS, closed_pipe};
 
 #[test]
 fn help_is_data_and_wrong_arguments_are_status_2() {
@@ -21,10 +21,8 @@ fn help_is_data_and_wrong_arguments_are_status_2() {
 fn a_closed_pipe_ends_the_command_quietly() {
     let shell = Shell::new();
     shell.write("tools", TOOLS);
-    let (reader, writer) = std::io::pipe().unwrap();
-    drop(reader);
     let finished =
-        Finished::from(shell.command(&["check", "tools"]).stdout(writer).output().unwrap());
+        Finished::from(shell.command(&["check", "tools"]).stdout(closed_pipe()).output().unwrap());
     assert_eq!((finished.status, finished.stderr.as_str()), (141, ""));
 }
 

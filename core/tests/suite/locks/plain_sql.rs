@@ -225,9 +225,17 @@ fn the_procedure_keeps_nothing_after_its_time_limit_a_cancel_or_a_call_in_a_tran
     let ([mut user], mut sql) = (site.users(), SqlSession::to(&site, "BANK"));
     user.ok("BANK lock 5 ACCOUNTS:NUMBER=7");
     assert_eq!(sql.lock("5, 'ACCOUNTS', 'NUMBER', '=', 7, seconds => 0.05"), -7006);
-    sql.run("SET default_transaction_isolation = serializable; SET statement_timeout = 1500")
-        .unwrap();
-    assert_eq!(sql.lock("1"), -7007);
+    sql.run("SET default_transaction_isolation = serializable").unwrap();
+    let session = sql.run("SELECT pg_backend_pid()").unwrap().unwrap();
+    let waiting = queue(&site, sql, "@");
+    // The latch holds the procedure in one of its looks. A cancel during its commit is an error.
+    let other = SqlSession::to(&site, "BANK");
+    other.run(&format!("BEGIN; SELECT {}_LOCK_SWEEP(0)", other.prefix)).unwrap();
+    let blockers = format!("SELECT cardinality(pg_blocking_pids({session}))");
+    site.until(|| other.run(&blockers).unwrap() != Some(0));
+    other.run(&format!("SELECT pg_cancel_backend({session}); COMMIT")).unwrap();
+    let (condition, sql) = waiting.join().unwrap();
+    assert_eq!(condition, -7007);
     sql.run("BEGIN").unwrap();
     assert!(sql.run(&format!("CALL {}_DBLOCK(3, 'TYPES')", sql.prefix)).is_err());
     assert_eq!(site.locks(), ["ACCOUNTS: NUMBER = 7"]);
