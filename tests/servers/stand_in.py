@@ -103,6 +103,8 @@ def serve() -> None:
     session.make_challenge = functools.partial(
         session.make_challenge, verifier_type=session.VFR_12C_SHA2
     )
+    # It refuses a long statement whose next packet is two seconds late.
+    oracle_haste.replace(session, "_CONTINUATION_TIMEOUT", PATIENCE)
     launcher.main()
 
 
