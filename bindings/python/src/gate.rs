@@ -75,6 +75,10 @@ impl Gate {
         py: Python<'_>,
         work: impl FnOnce(&Database) -> T + Send,
     ) -> PyResult<T> {
+        // In a forked child a thread that is gone may have the queue, and the core refuses every call.
+        if self.process != std::process::id() {
+            return detached(py, || work(self.database()));
+        }
         let result = detached(py, || self.enter().map(|_turn| work(self.database())))?;
         result.ok_or_else(|| {
             let cause = "a signal handler cannot use the database whose call it has interrupted; \
@@ -87,8 +91,7 @@ impl Gate {
     fn enter(&self) -> Option<Turn<'_>> {
         let own = thread::current().id();
         let mut queue = lock(&self.queue);
-        // In a forked child the thread that was inside is gone, and the core refuses every call.
-        while queue.inside.is_some() && self.process == std::process::id() {
+        while queue.inside.is_some() {
             if queue.inside == Some(own) {
                 return None;
             }

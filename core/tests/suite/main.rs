@@ -1,6 +1,7 @@
 //! The integration tests of the core, as one binary.
 
 mod access_path;
+mod beyond_scripts;
 mod child;
 mod dual_mode;
 mod everyday;
