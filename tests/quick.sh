@@ -3,5 +3,5 @@
 # random calls and the tests that kill processes take most of the time, and are left out.
 need_packages sqlite3
 build_all
-cargo test --locked --workspace --lib --bins --tests -- --skip same_on_every_store:: \
+cargo test --locked --workspace --tests -- --skip same_on_every_store:: \
     --skip survival::crashes:: --skip locks::killed::
