@@ -1,29 +1,9 @@
 import { SetHandle } from "../generated/package/openturbo.js";
-import { checkOptions, checkText, guarded, OpenTurboError } from "./errors.js";
+import { checkOptions, checkText, type LockOptions, OpenTurboError, targetOf } from "./common.js";
+import { guarded } from "./errors.js";
 import { Intrinsics } from "./intrinsics.js";
 import { DataSet } from "./set.js";
-import { tag, type Value } from "./values.js";
-import type { WaitOptions } from "./waiting.js";
-
-/** A set by name, or the entries of a set whose item compares so with a value. */
-export type LockTarget =
-  string | { set: string; item: string; operator?: "=" | "<=" | ">="; value: Value };
-
-export interface LockOptions extends WaitOptions {
-  /** What to lock: by default, the database. */
-  on?: readonly LockTarget[];
-  /** With false, it fails at once if another open is in the way. */
-  wait?: boolean;
-}
-
-function targetOf(target: LockTarget): unknown {
-  if (typeof target === "string") return [target, null];
-  checkOptions(target, ["set", "item", "operator", "value"]);
-  return [
-    checkText("a set's name", target.set),
-    [target.item, target.operator ?? "=", tag(target.value)],
-  ];
-}
+import { tag } from "./values.js";
 
 /** One DBOPEN, with the intrinsics and the everyday level. */
 export class Database extends Intrinsics {
@@ -48,7 +28,7 @@ export class Database extends Intrinsics {
   async lock<T>(work: () => T | Promise<T>, options: LockOptions = {}): Promise<T> {
     const known = ["on", "wait", "timeout", "signal"] as const;
     const { on, wait = true, ...limits } = checkOptions(options, known);
-    const targets = JSON.stringify(on?.map(targetOf) ?? [[null, null]]);
+    const targets = JSON.stringify(on?.map((target) => targetOf(target, tag)) ?? [[null, null]]);
     const hold = await this.lane.run((attempt) => this.native.lock(targets, wait, attempt), limits);
     try {
       return await work();
@@ -74,6 +54,6 @@ export class Database extends Intrinsics {
   async close(): Promise<void> {
     if (this.closed) return;
     const { status } = await this.dbclose("", 1);
-    if (!status.ok) throw new OpenTurboError({ kind: "Usage", message: status.message }, status);
+    if (!status.ok) throw new OpenTurboError({ kind: "Usage", message: status.message, status });
   }
 }

@@ -1,37 +1,42 @@
 // OpenTURBO on its memory store. The databases last as long as the page or the process.
+
 import init, * as native from "../generated/package/openturbo.js";
+import {
+  type Bytes,
+  checkInteger,
+  checkOptions,
+  checkText,
+  OpenTurboError,
+  pairs,
+  type Settings,
+  Status,
+} from "./common.js";
 import { Database } from "./database.js";
-import { checkInteger, checkOptions, checkText, guarded, OpenTurboError } from "./errors.js";
-import { type Bytes, bytesOf } from "./intrinsics.js";
-import { Status } from "./status.js";
+import { guarded } from "./errors.js";
+import { bytesOf } from "./intrinsics.js";
 import { Lane } from "./waiting.js";
 
-export type { LockOptions, LockTarget } from "./database.js";
-export type { ErrorKind } from "./errors.js";
 export {
-  BaseList,
   type Bytes,
   dberror,
   dbexplain,
+  type ErrorKind,
   type Explained,
-  type Filled,
-  type ItemList,
-  type Reference,
-  type Result,
-} from "./intrinsics.js";
-export {
-  type Cursor,
-  DataSet,
+  type LockOptions,
+  type LockTarget,
   type OrderOptions,
   type RangeOptions,
   type ReadOptions,
-} from "./set.js";
-export { recordNumber, type Value, type Values } from "./values.js";
-export type { WaitOptions } from "./waiting.js";
+  type Reference,
+  type Result,
+  type Settings,
+  type Value,
+  type WaitOptions,
+} from "./common.js";
+export { BaseList, type Filled, type ItemList } from "./intrinsics.js";
+export { type Cursor, DataSet } from "./set.js";
+export { recordNumber, type Values } from "./values.js";
 export { Database, OpenTurboError, Status };
-
-/** Settings or flags by their names in `openturbo.toml`, such as `{ grow: true }`. */
-export type Settings = { readonly [name: string]: string | number | boolean | Settings };
 
 export interface CreateOptions {
   /** The base name, if not the one in the schema. */
@@ -80,12 +85,6 @@ export async function load(source?: string | URL | BufferSource): Promise<void> 
   await loading;
 }
 
-/** Each name and then its value. A table such as `real_items` gives names with a dot. */
-const pairs = (settings: Settings = {}, prefix = ""): string[] =>
-  Object.entries(settings).flatMap(([name, value]) =>
-    typeof value === "object" ? pairs(value, `${name}.`) : [prefix + name, String(value)],
-  );
-
 /** Creates an empty database from the text of a schema, and gives its name. */
 export async function create(
   schema: string | { text: string },
@@ -98,8 +97,8 @@ export async function create(
     native.create(
       checkText("a schema", typeof schema === "object" ? schema?.text : schema),
       as,
-      pairs(settings),
-      pairs(flags),
+      pairs(settings).flat(),
+      pairs(flags).flat(),
     ),
   );
 }
@@ -141,7 +140,7 @@ async function connect(
         bytesOf(password),
         checkInteger("mode", mode),
         isLittle,
-        pairs(settings),
+        pairs(settings).flat(),
         owner,
       ),
   );

@@ -1,36 +1,23 @@
 import { type Attempt, callOnList, type Open } from "../generated/package/openturbo.js";
-import { checkInteger, checkText, guarded } from "./errors.js";
-import { Status } from "./status.js";
-import { fromJson, toJson, type Value, type Values } from "./values.js";
-import { type Lane, type WaitOptions, wakeWaiters } from "./waiting.js";
-
-/** Text, or the bytes that a program would pass. */
-export type Bytes = string | Uint8Array;
-/** A set or an item: its name, its number, or the bytes that a program would pass. */
-export type Reference = Bytes | number;
+import {
+  Brackets,
+  type Bytes,
+  checkInteger,
+  checkText,
+  dberror,
+  dbexplain,
+  type Reference,
+  type Result,
+  Status,
+  type Value,
+  type WaitOptions,
+} from "./common.js";
+import { guarded } from "./errors.js";
+import { fromJson, toJson, type Values } from "./values.js";
+import { type Lane, wakeWaiters } from "./waiting.js";
 
 /** A list: its text or bytes, or the names of its items. */
 export type ItemList = Bytes | readonly string[];
-
-/** What every intrinsic gives. */
-export interface Result {
-  status: Status;
-}
-
-/** The result of DBERROR and DBEXPLAIN. */
-export interface Explained extends Result {
-  text: string;
-}
-
-/** DBERROR: the message for a status. */
-export async function dberror(status: Status): Promise<Explained> {
-  return { status, text: status.message };
-}
-
-/** DBEXPLAIN: the whole account of a status. */
-export async function dbexplain(status: Status): Promise<Explained> {
-  return { status, text: status.explain() };
-}
 
 /** The result of DBGET and DBINFO. The buffer holds what the call put in it. */
 export interface Filled extends Result {
@@ -48,45 +35,9 @@ export function bytesOf(value: Bytes): Uint8Array {
     : new TextEncoder().encode(checkText("a parameter that is not bytes", value));
 }
 
-/** The calls that one open and a list of opens have in common. By default textlen counts bytes. */
-export abstract class Brackets {
-  /** @internal */
-  protected abstract bracket(
-    intrinsic: string,
-    text: Uint8Array,
-    mode: number | undefined,
-    textlen: number,
-  ): Promise<Result>;
-
-  async #call(
-    intrinsic: string,
-    text: Bytes = "",
-    mode?: number,
-    textlen?: number,
-  ): Promise<Result> {
-    const bytes = bytesOf(text);
-    return this.bracket(intrinsic, bytes, mode, checkInteger("textlen", textlen ?? -bytes.length));
-  }
-
-  dbbegin(text?: Bytes, mode?: number, textlen?: number): Promise<Result> {
-    return this.#call("DBBEGIN", text, mode, textlen);
-  }
-
-  dbend(text?: Bytes, mode?: number, textlen?: number): Promise<Result> {
-    return this.#call("DBEND", text, mode, textlen);
-  }
-
-  dbxbegin(text?: Bytes, mode?: number, textlen?: number): Promise<Result> {
-    return this.#call("DBXBEGIN", text, mode, textlen);
-  }
-
-  dbxend(text?: Bytes, mode?: number, textlen?: number): Promise<Result> {
-    return this.#call("DBXEND", text, mode, textlen);
-  }
-
-  dbxundo(text?: Bytes, mode?: number, textlen?: number): Promise<Result> {
-    return this.#call("DBXUNDO", text, mode, textlen);
-  }
+function textOf(text: Bytes, textlen: number | undefined): [Uint8Array, number] {
+  const bytes = bytesOf(text);
+  return [bytes, checkInteger("textlen", textlen ?? -bytes.length)];
 }
 
 /** The base ID list of a transaction over several opens. Its calls have mode 3 by default. */
@@ -106,10 +57,11 @@ export class BaseList extends Brackets {
   /** @internal */
   protected async bracket(
     intrinsic: string,
-    text: Uint8Array,
+    given: Bytes,
     mode = 3,
-    textlen: number,
+    length: number | undefined,
   ): Promise<Result> {
+    const [text, textlen] = textOf(given, length);
     const [status, id] = JSON.parse(
       callOnList(
         intrinsic,
@@ -211,12 +163,13 @@ export class Intrinsics extends Brackets {
   }
 
   /** @internal */
-  protected bracket(
+  protected async bracket(
     intrinsic: string,
-    text: Uint8Array,
+    given: Bytes,
     mode = 1,
-    textlen: number,
+    length: number | undefined,
   ): Promise<Result> {
+    const [text, textlen] = textOf(given, length);
     return this.#call(intrinsic, text, mode, { size: textlen });
   }
 
@@ -293,8 +246,8 @@ export class Intrinsics extends Brackets {
     return this.#call("DBCLOSE", dset, mode);
   }
 
-  async dbmemo(text: Bytes = "", mode = 1, textlen = -bytesOf(text).length): Promise<Result> {
-    return this.bracket("DBMEMO", bytesOf(text), mode, checkInteger("textlen", textlen));
+  dbmemo(text: Bytes = "", mode = 1, textlen?: number): Promise<Result> {
+    return this.bracket("DBMEMO", text, mode, textlen);
   }
 
   readonly dberror = dberror;

@@ -1,35 +1,24 @@
 import type { Cursor as CursorHandle, SetHandle } from "../generated/package/openturbo.js";
-import { checkInteger, checkOptions, checkText, guarded } from "./errors.js";
-import { type Origin, originOf, toJson, toRecord, type Value, type Values } from "./values.js";
-import type { Lane, WaitOptions } from "./waiting.js";
+import {
+  checkInteger,
+  checkOptions,
+  checkText,
+  includedEnds,
+  type OrderOptions,
+  type RangeOptions,
+  type ReadOptions,
+  type Value,
+  type WaitOptions,
+} from "./common.js";
+import { guarded } from "./errors.js";
+import { type Origin, originOf, toJson, toRecord, type Values } from "./values.js";
+import type { Lane } from "./waiting.js";
 
 /** A read of many entries, for `for await`. */
 export interface Cursor extends AsyncIterableIterator<Values> {
   /** All the entries that are left. */
   toArray(): Promise<Values[]>;
 }
-
-export interface ReadOptions {
-  /** From the last entry to the first. */
-  backward?: boolean;
-}
-
-export interface OrderOptions extends ReadOptions {
-  /** The search item of a detail to go by. A master goes by its key. */
-  item?: string;
-}
-
-export interface RangeOptions extends OrderOptions {
-  /** Which ends belong to the range: both, by default. */
-  inclusive?: "both" | "left" | "right" | "neither";
-}
-
-const ENDS = new Map([
-  ["both", [true, true]],
-  ["left", [true, false]],
-  ["right", [false, true]],
-  ["neither", [false, false]],
-]);
 
 const itemName = (item: string | undefined) =>
   item === undefined ? item : checkText("an item's name", item);
@@ -95,9 +84,7 @@ export class DataSet {
 
   /** The entries whose key is from `low` to `high`, in key order. Null leaves an end open. */
   range(low: Value | null, high: Value | null, options: RangeOptions = {}): Cursor {
-    const [hasLow, hasHigh] = ENDS.get(options.inclusive ?? "both") ?? [];
-    if (hasLow === undefined || hasHigh === undefined)
-      throw new RangeError(`inclusive is one of ${[...ENDS.keys()].join(", ")}`);
+    const [hasLow, hasHigh] = includedEnds(options.inclusive ?? "both");
     const end = (value: Value | null) => (value === null ? "[]" : toJson(value));
     return this.#read(
       () => this.#native.range(itemName(options.item), end(low), hasLow, end(high), hasHigh),

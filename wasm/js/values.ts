@@ -1,10 +1,4 @@
-import { type Fault, OpenTurboError } from "./errors.js";
-
-/**
- * An item's value. An item that can hold more digits than a number gives a bigint, a compound item
- * is an array, and any item takes bytes of exactly its length.
- */
-export type Value = number | bigint | string | Uint8Array | readonly Value[];
+import { type Fault, OpenTurboError, type Value } from "./common.js";
 
 /** Values by the names of their items. */
 export type Values = { readonly [item: string]: Value };
@@ -77,7 +71,7 @@ export function toRecord(set: string, text: string): Values | null {
     if ("Ok" in value) record[name] = untag(value.Ok);
     else {
       const get = () => {
-        throw new OpenTurboError(value.Err);
+        throw new OpenTurboError({ ...value.Err, record: read.number });
       };
       Object.defineProperty(record, name, { enumerable: true, get });
     }

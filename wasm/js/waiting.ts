@@ -1,14 +1,8 @@
 // Waiting without a thread: a call that cannot end is tried again whenever another has ended.
-import { Attempt } from "../generated/package/openturbo.js";
-import { checkOptions, guarded } from "./errors.js";
 
-/** What may end a wait for a lock, or for another open's transaction. */
-export interface WaitOptions {
-  /** Gives up after so many milliseconds, with condition -7006. */
-  timeout?: number;
-  /** Gives up when it is aborted, with condition -7007. */
-  signal?: AbortSignal;
-}
+import { Attempt } from "../generated/package/openturbo.js";
+import { checkOptions, type WaitOptions } from "./common.js";
+import { guarded } from "./errors.js";
 
 /** Each tries one waiting call, and tells whether that has ended. */
 const waiters = new Set<() => boolean>();

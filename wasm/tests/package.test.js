@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync, statSync } from "node:fs";
 import { test } from "node:test";
 import { setImmediate as otherWork } from "node:timers/promises";
 import { gzipSync } from "node:zlib";
@@ -26,8 +26,10 @@ const isPending = async (promise) =>
 
 test("the package is at most 400 KB gzipped", (context) => {
   const folder = new URL("../dist/", import.meta.url);
-  const files = readdirSync(folder);
-  assert.ok(files.includes("openturbo.wasm") && files.includes("index.d.ts"));
+  const files = readdirSync(folder, { recursive: true }).filter((file) =>
+    statSync(new URL(file, folder)).isFile(),
+  );
+  assert.ok(files.includes("openturbo.wasm") && files.includes("wasm/js/index.d.ts"));
   const size = files.reduce(
     (sum, file) => sum + gzipSync(readFileSync(new URL(file, folder)), { level: 9 }).length,
     0,

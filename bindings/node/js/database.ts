@@ -1,9 +1,9 @@
-import { check, describe } from "./errors.js";
+import { describe, type LockOptions, type Values } from "./common/index.js";
+import { check } from "./errors.js";
 import type { Handle } from "./handle.js";
 import { Intrinsics } from "./intrinsics.js";
 import { DataSet } from "./set.js";
-import { holding, type LockOptions, type TransactionOptions, transacting } from "./sharing.js";
-import type { Values } from "./values.js";
+import { holding, type TransactionOptions, transacting } from "./sharing.js";
 
 /** The type of each set's records, by its name. `openturbo codegen --lang typescript` writes one. */
 export type Sets = { [set: string]: Values };

@@ -1,6 +1,5 @@
-import { OpenTurboError } from "./errors.js";
+import { OpenTurboError, type WaitOptions } from "./common/index.js";
 import { type Answer, type Call, checkWait, Lane, refusal } from "./lane.js";
-import type { WaitOptions } from "./thread.js";
 
 /** @internal What DBOPEN has settled. */
 export interface Facts {

@@ -1,20 +1,27 @@
 // Creating, opening and purging databases.
+
 import { endianness } from "node:os";
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
+import {
+  type Bytes,
+  checkInteger,
+  checkOptions,
+  checkText,
+  describe,
+  pairs,
+  type Result,
+  type Settings,
+  Status,
+  type StatusJson,
+} from "./common/index.js";
 import { Database, type Sets } from "./database.js";
-import { check, checkInteger, checkOptions, checkText, describe } from "./errors.js";
+import { check } from "./errors.js";
 import { type Facts, Handle, type Opened, opens } from "./handle.js";
-import { type Bytes, bytesOf, type Result } from "./intrinsics.js";
+import { bytesOf } from "./intrinsics.js";
 import { Lane } from "./lane.js";
-import { Status, type StatusJson } from "./status.js";
 import { Thread } from "./thread.js";
 import { latin1 } from "./values.js";
-
-/** Settings or flags by their names in `openturbo.toml`, such as `{ grow: true }`. */
-export type Settings = {
-  readonly [name: string]: string | number | boolean | { readonly [part: string]: string };
-};
 
 export interface HomeOptions {
   /** The folder to look in. By default OPENTURBO_HOME, or else the current folder. */
@@ -59,14 +66,6 @@ const threads = new WeakMap<object, Thread>();
 
 const pathOf = (what: string, path: string | URL): string =>
   resolve(path instanceof URL ? fileURLToPath(path) : checkText(what, path));
-
-function pairs(settings: Settings = {}, prefix = ""): [string, string][] {
-  return Object.entries(settings).flatMap(([name, value]) =>
-    typeof value === "object" && value !== null
-      ? pairs(value, `${name}.`)
-      : [[prefix + name, String(value)]],
-  );
-}
 
 async function perform<T>(
   task: unknown,

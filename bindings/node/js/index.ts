@@ -1,7 +1,29 @@
 // OpenTURBO: HP's TurboIMAGE database interface on SQL.
+export {
+  type Bytes,
+  dberror,
+  dbexplain,
+  type Entries,
+  type ErrorKind,
+  type Explained,
+  type LockOptions,
+  type LockTarget,
+  type LockWaitOptions,
+  OpenTurboError,
+  type OrderOptions,
+  type RangeOptions,
+  type ReadOptions,
+  type Reference,
+  type Result,
+  type Settings,
+  Status,
+  type Value,
+  type Values,
+  type WaitOptions,
+} from "./common/index.js";
 export { Cursor } from "./cursor.js";
 export { Database, type Sets, transaction } from "./database.js";
-export { check, type ErrorKind, OpenTurboError } from "./errors.js";
+export { check } from "./errors.js";
 export {
   type CreateOptions,
   create,
@@ -12,29 +34,10 @@ export {
   open,
   type PathOptions,
   purge,
-  type Settings,
 } from "./home.js";
-export {
-  BaseList,
-  type Bytes,
-  dberror,
-  dbexplain,
-  type Explained,
-  type Filled,
-  type ItemList,
-  type Reference,
-  type Result,
-} from "./intrinsics.js";
+export { BaseList, type Filled, type ItemList } from "./intrinsics.js";
 export { type AcquireOptions, createPool, Pool, type PoolOptions } from "./pool.js";
 export { itemBytes, recordNumber } from "./records.js";
-export { DataSet, type OrderOptions, type RangeOptions, type ReadOptions } from "./set.js";
-export type {
-  Entries,
-  LockOptions,
-  LockTarget,
-  LockWaitOptions,
-  TransactionOptions,
-} from "./sharing.js";
-export { Status } from "./status.js";
-export type { WaitOptions } from "./thread.js";
-export type { Input, Inputs, Value, Values } from "./values.js";
+export { DataSet } from "./set.js";
+export type { TransactionOptions } from "./sharing.js";
+export type { Input, Inputs } from "./values.js";

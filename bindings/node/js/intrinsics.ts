@@ -1,39 +1,32 @@
 import { isUint8Array } from "node:util/types";
-import { checkInteger, checkText, describe, OpenTurboError } from "./errors.js";
-import { type Handle, opens } from "./handle.js";
-import { Lane } from "./lane.js";
-import { Status, type StatusJson } from "./status.js";
-import type { WaitOptions } from "./thread.js";
 import {
-  fromWire,
-  latin1,
-  pairsToWire,
-  toWire,
+  Brackets,
+  type Bytes,
+  checkInteger,
+  checkText,
+  dberror,
+  dbexplain,
+  describe,
+  type Explained,
+  OpenTurboError,
+  type Reference,
+  type Result,
+  Status,
+  type StatusJson,
   type Value,
   type Values,
-  type Wire,
-} from "./values.js";
+  type WaitOptions,
+} from "./common/index.js";
+import { type Handle, opens } from "./handle.js";
+import { Lane } from "./lane.js";
+import { fromWire, latin1, pairsToWire, toWire, type Wire } from "./values.js";
 
-/** Text, or the bytes that a program would pass. */
-export type Bytes = string | Uint8Array;
-/** A set or an item: its name, its number, or the bytes that a program would pass. */
-export type Reference = Bytes | number;
 /** A list as HP has it, such as `"A,B;"` or `"@;"`; or an array of names or of numbers. */
 export type ItemList = Bytes | readonly string[] | readonly number[];
-
-/** What every intrinsic resolves to. */
-export interface Result {
-  status: Status;
-}
 
 /** The result of DBGET and DBINFO. The buffer holds what the call put in it. */
 export interface Filled extends Result {
   buffer: Buffer;
-}
-
-/** The result of DBERROR and DBEXPLAIN. */
-export interface Explained extends Result {
-  text: string;
 }
 
 interface Parameters {
@@ -59,55 +52,6 @@ function listOf(list: ItemList): ItemList {
 function textOf(text: Bytes, textlen: number | undefined): [Uint8Array, number] {
   const bytes = bytesOf("text", text);
   return [bytes, checkInteger("textlen", textlen ?? Math.max(-bytes.length, -32768))];
-}
-
-/** DBERROR: the message for a status. */
-export async function dberror(status: Status): Promise<Explained> {
-  return { status, text: status.message };
-}
-
-/** DBEXPLAIN: the lines that explain a status, for the caller to print. */
-export async function dbexplain(status: Status): Promise<Explained> {
-  return { status, text: status.explain() };
-}
-
-/**
- * The calls that begin and end transactions. `textlen` counts halfwords, or bytes if it is negative;
- * by default it is the length of `text`.
- */
-export abstract class Brackets {
-  /** DBBEGIN: begins a static transaction, which cannot be undone. */
-  dbbegin(text: Bytes = "", mode?: number, textlen?: number): Promise<Result> {
-    return this.bracket("DBBEGIN", text, mode, textlen);
-  }
-
-  /** DBEND: ends a static transaction. */
-  dbend(text: Bytes = "", mode?: number, textlen?: number): Promise<Result> {
-    return this.bracket("DBEND", text, mode, textlen);
-  }
-
-  /** DBXBEGIN: begins a dynamic transaction. */
-  dbxbegin(text: Bytes = "", mode?: number, textlen?: number): Promise<Result> {
-    return this.bracket("DBXBEGIN", text, mode, textlen);
-  }
-
-  /** DBXEND: commits the dynamic transaction. */
-  dbxend(text: Bytes = "", mode?: number, textlen?: number): Promise<Result> {
-    return this.bracket("DBXEND", text, mode, textlen);
-  }
-
-  /** DBXUNDO: undoes the dynamic transaction. */
-  dbxundo(text: Bytes = "", mode?: number, textlen?: number): Promise<Result> {
-    return this.bracket("DBXUNDO", text, mode, textlen);
-  }
-
-  /** @internal */
-  protected abstract bracket(
-    intrinsic: string,
-    text: Bytes,
-    mode: number | undefined,
-    textlen: number | undefined,
-  ): Promise<Result>;
 }
 
 /** HP's calls, less `base` and `status`. They report a condition in their status, and do not throw it. */

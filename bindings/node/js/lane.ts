@@ -1,7 +1,13 @@
-import { checkOptions, describe, OpenTurboError } from "./errors.js";
+import {
+  checkOptions,
+  describe,
+  OpenTurboError,
+  Status,
+  type StatusJson,
+  type WaitOptions,
+} from "./common/index.js";
 import { type NativeOpen, native } from "./native.js";
-import { Status, type StatusJson } from "./status.js";
-import { type Reply, Thread, type WaitOptions } from "./thread.js";
+import { type Reply, Thread } from "./thread.js";
 
 /** @internal */
 export type Answer<T> = { value: T; bytes: Buffer };

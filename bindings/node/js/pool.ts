@@ -1,5 +1,5 @@
+import { checkInteger, checkOptions, checkWork, OpenTurboError } from "./common/index.js";
 import { Database, type Sets } from "./database.js";
-import { checkInteger, checkOptions, checkWork, OpenTurboError } from "./errors.js";
 import { Handle, type Opened } from "./handle.js";
 import { type OpenOptions, openLane } from "./home.js";
 import { aborted, checkWait, Lane, untilAborted } from "./lane.js";

@@ -1,6 +1,6 @@
-import { describe, type Fault, OpenTurboError } from "./errors.js";
+import { describe, type Fault, OpenTurboError, type Value, type Values } from "./common/index.js";
 import type { Answer } from "./lane.js";
-import { fromWire, type Value, type Values, type Wire } from "./values.js";
+import { fromWire, type Wire } from "./values.js";
 
 /** @internal A set's readable items, and where each is in an entry. */
 export interface Layout {

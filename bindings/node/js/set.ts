@@ -1,41 +1,24 @@
+import {
+  checkInteger,
+  checkOptions,
+  checkText,
+  describe,
+  type Entries,
+  includedEnds,
+  type LockWaitOptions,
+  type OrderOptions,
+  type RangeOptions,
+  type ReadOptions,
+  type Value,
+  type Values,
+  type WaitOptions,
+} from "./common/index.js";
 import { Cursor } from "./cursor.js";
-import { checkInteger, checkOptions, checkText, describe } from "./errors.js";
 import type { Handle } from "./handle.js";
 import type { Answer } from "./lane.js";
 import { Batch, type Cells, type Layout, originOf } from "./records.js";
-import { type Entries, holding, type LockWaitOptions } from "./sharing.js";
-import type { WaitOptions } from "./thread.js";
-import {
-  type Input,
-  type Inputs,
-  latin1,
-  pairsToWire,
-  toWire,
-  type Value,
-  type Values,
-} from "./values.js";
-
-export interface ReadOptions {
-  /** From the last entry to the first. */
-  backward?: boolean;
-}
-
-export interface OrderOptions<R = Values> extends ReadOptions {
-  /** The search item of a detail to go by. A master goes by its key. */
-  item?: keyof R & string;
-}
-
-export interface RangeOptions<R = Values> extends OrderOptions<R> {
-  /** Which ends belong to the range: both, by default. */
-  inclusive?: "both" | "left" | "right" | "neither";
-}
-
-const ENDS = new Map([
-  ["both", [true, true]],
-  ["left", [true, false]],
-  ["right", [false, true]],
-  ["neither", [false, false]],
-]);
+import { holding } from "./sharing.js";
+import { type Input, type Inputs, latin1, pairsToWire, toWire } from "./values.js";
 
 const itemName = (item: unknown): string => checkText("an item's name", item);
 const optionalItem = (item: unknown) => (item === undefined ? null : itemName(item));
@@ -114,9 +97,7 @@ export class DataSet<R extends object = Values> implements AsyncIterable<R> {
   /** The entries whose key is from `low` to `high`, in key order. Null leaves an end open. */
   range(low: Value | null, high: Value | null, options: RangeOptions<R> = {}): Cursor<R> {
     const { item, inclusive = "both" } = checkOptions(options, ["item", "inclusive", "backward"]);
-    const included = ENDS.get(inclusive);
-    if (!included)
-      throw new RangeError(`inclusive takes ${[...ENDS.keys()].join(", ")}; not ${inclusive}`);
+    const included = includedEnds(inclusive);
     const ends = [low, high].map((end, at) => (end === null ? null : [toWire(end), included[at]]));
     return this.#cursor({ range: [optionalItem(item), ...ends] }, options);
   }

@@ -1,14 +1,8 @@
 import { performance } from "node:perf_hooks";
 import { setImmediate } from "node:timers";
 import { MessageChannel } from "node:worker_threads";
+import type { WaitOptions } from "./common/index.js";
 import { type NativeOpen, type NativeThread, native } from "./native.js";
-
-/** What may end a call's wait for a lock, or for another open's transaction. */
-export interface WaitOptions {
-  signal?: AbortSignal;
-  /** In milliseconds. By default the setting `wait_limit_ms`, or else no limit. */
-  timeout?: number;
-}
 
 /** @internal */
 export type Reply = [json: string, bytes: Buffer | null];

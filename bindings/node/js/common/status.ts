@@ -6,7 +6,7 @@ export interface StatusJson {
   message: string;
   explanation: string;
   cause: string | null;
-  fault: Fault | null;
+  fault?: Fault | null;
 }
 
 /** The status array of one call. An element that the call leaves untouched reads as 0. */
@@ -72,7 +72,7 @@ export class Status {
 
   /** @internal What the everyday level makes of the condition, unless that is 0. */
   get fault(): Fault | null {
-    return this.#json.fault && { ...this.#json.fault, status: this.#json };
+    return this.#json.fault ? { ...this.#json.fault, status: this } : null;
   }
 
   #word(high: number): number {

@@ -1,0 +1,1 @@
+export * from "../../bindings/node/js/common/index.js";
