@@ -68,7 +68,7 @@ export class Cursor<R> implements AsyncIterableIterator<R> {
   #take(): IteratorYieldResult<R> | undefined {
     const batch = this.#batch;
     if (!batch || this.#used === batch.length) return undefined;
-    if (!this.#source.handle.lane.native.isReady(this.#id)) return undefined;
+    if (!this.#source.handle.lane.isReady(this.#id)) return undefined;
     return { done: false, value: batch.record(this.#used++) as R };
   }
 

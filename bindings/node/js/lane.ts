@@ -62,6 +62,8 @@ export function untilAborted(promise: Promise<unknown>, signal: AbortSignal): Pr
 /** @internal The calls of one open, one at a time and in the order made. */
 export class Lane {
   readonly native: NativeOpen = new native.Open();
+  /** Whether a cursor's batch is still good. */
+  readonly isReady = this.native.readiness();
   readonly #home: Thread;
   /** Its own, except in a transaction of several opens. */
   #thread: Thread;

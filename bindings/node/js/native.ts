@@ -5,7 +5,7 @@ import { join } from "node:path";
 /** @internal */
 export interface NativeOpen {
   ask(question: string): [json: string, bytes: Buffer | null];
-  isReady(cursor: number): boolean;
+  readiness(): (cursor: number) => boolean;
 }
 
 /** @internal */

@@ -52,19 +52,19 @@ export class Batch {
   readonly #layout: Layout;
   readonly #cells: Cells;
   readonly #entries: Buffer;
-  readonly #blank: Values;
 
-  constructor(layout: Layout, blank: Values, { value, bytes }: Answer<Cells>) {
+  constructor(layout: Layout, { value, bytes }: Answer<Cells>) {
     this.length = value.length / (layout.items.length + 1);
     this.#layout = layout;
     this.#cells = value;
     this.#entries = bytes;
-    this.#blank = blank;
   }
 
   record(index: number): Values {
     const { items } = this.#layout;
-    const record = { ...this.#blank };
+    // Not a spread copy of a template: the stamp would give each one a hidden class of its own.
+    // An item's name starts with a capital letter, so it is never `__proto__` or the like.
+    const record: Values = {};
     let at = index * (items.length + 1);
     for (const { name } of items) {
       const cell = this.#cells[++at] as Cells[number];
@@ -87,6 +87,8 @@ export class Batch {
 /** So that a loop can go on, and the other items can be read. */
 function throwWhenRead(record: Values, item: string, fault: Fault): void {
   Object.defineProperty(record, item, {
+    configurable: true,
+    enumerable: true,
     get() {
       throw new OpenTurboError(fault);
     },

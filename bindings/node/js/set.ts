@@ -41,10 +41,9 @@ export class DataSet<R extends object = Values> implements AsyncIterable<R> {
     const layout = { ...value, base: handle.facts.name };
     this.name = layout.name;
     this.items = layout.items.map((item) => item.name);
-    const blank = Object.fromEntries(this.items.map((item) => [item, ""]));
     this.#handle = handle;
     this.#layout = layout;
-    this.#decode = (answer) => new Batch(layout, blank, answer);
+    this.#decode = (answer) => new Batch(layout, answer);
   }
 
   /** The master entry with this key, or null. */

@@ -9,6 +9,7 @@ use napi::threadsafe_function::{ThreadsafeCallContext, ThreadsafeFunctionCallMod
 use napi::{Env, Error, Result};
 use napi_derive::napi;
 use openturbo_core::Cancel;
+use openturbo_core::everyday::Cursor;
 
 use crate::answer::Answer;
 use crate::open;
@@ -43,11 +44,16 @@ impl Open {
         reply(Answer::guarded(|| self.0.answer(serde_json::from_str(&question)?)))
     }
 
-    /// Whether JavaScript's copy of a cursor's batch is still good. This never waits.
-    #[napi(catch_unwind)]
-    pub fn is_ready(&self, cursor: i64) -> bool {
-        let cursors = self.0.cursors.try_lock();
-        cursors.is_ok_and(|all| all.get(&cursor.cast_unsigned()).is_some_and(|one| one.is_ready()))
+    /// A function that says, without waiting, whether JavaScript's copy of a cursor's batch is still
+    /// good. It is called for each record, and napi's checks make a method several times as costly.
+    #[napi]
+    pub fn readiness<'env>(&self, env: &'env Env) -> Result<Function<'env, i64, bool>> {
+        let open = self.0.clone();
+        env.create_function_from_closure("isReady", move |call| {
+            let cursor = call.first_arg::<i64>()?.cast_unsigned();
+            let cursors = open.cursors.try_lock();
+            Ok(cursors.is_ok_and(|all| all.get(&cursor).is_some_and(Cursor::is_ready)))
+        })
     }
 }
 

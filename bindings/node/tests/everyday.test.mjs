@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { setFlagsFromString } from "node:v8";
 import { check, create, itemBytes, OpenTurboError, open, purge, recordNumber } from "openturbo";
 import { FLEET, fleet, folder, valuesOf } from "./support.mjs";
 
@@ -106,6 +107,17 @@ test("malformed bytes throw when read, and survive an update", async (context) =
   const updated = await set.update(record, { N: record.N + 1 });
   assert.deepEqual([updated.N, itemBytes(updated, "P").toString("hex")], [2, "ffff"]);
   assert.deepEqual(await set.update(updated, { P: 5 }), { P: 5, N: 2 });
+  assert.deepEqual(Object.keys(record), ["P", "N"]);
+  record.P = 7;
+  assert.deepEqual(record, { P: 7, N: 1 });
+});
+
+test("a set's records share one hidden class, on which a loop's speed rests", async (context) => {
+  const db = await (await fleet(context, 100)).connect();
+  const records = await db.set("SERVICES").serial().toArray();
+  setFlagsFromString("--allow-natives-syntax");
+  const haveOneClass = new Function("a", "b", "return %HaveSameMap(a, b)");
+  assert.ok(haveOneClass(...records.slice(-2)));
 });
 
 test("errors carry the condition and the status", async (context) => {
