@@ -6,6 +6,9 @@ import { fileURLToPath } from "node:url";
 import { context } from "esbuild";
 import { chromium } from "playwright-core";
 
+/** Only a hang reaches it. */
+const PATIENCE_MS = 180_000;
+
 function findChromium() {
   const onPath = process.env.PATH.split(delimiter).map((folder) => join(folder, "chromium"));
   const found = process.env.CHROMIUM ?? onPath.find(existsSync);
@@ -21,6 +24,7 @@ export async function startBrowser(folder = "../playground/dist") {
   const browser = await chromium.launch({
     executablePath: findChromium(),
     args: ["--disable-gpu", "--disable-quic"],
+    timeout: PATIENCE_MS,
   });
   return {
     /** Runs `work` on a new page, which must log no error and ask nothing of any other place. */
@@ -31,7 +35,7 @@ export async function startBrowser(folder = "../playground/dist") {
       });
       const page = await profile.newPage();
       const faults = [];
-      page.setDefaultTimeout(60_000);
+      page.setDefaultTimeout(PATIENCE_MS);
       page.on("pageerror", (error) => faults.push(error.message));
       page.on("console", (line) => line.type() === "error" && faults.push(line.text()));
       profile.on(
@@ -50,7 +54,7 @@ export async function startBrowser(folder = "../playground/dist") {
     /** Runs `work` inside the page that lists the folder. */
     async inBlankPage(work) {
       const page = await browser.newPage();
-      await page.goto(origin);
+      await page.goto(origin, { timeout: PATIENCE_MS });
       return page.evaluate(work);
     },
     async stop() {

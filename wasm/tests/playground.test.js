@@ -209,12 +209,12 @@ onPage(
   link(SHOP, "DBLOCK 1"),
   async (page) => {
     await page.clock.install();
-    await page.workers()[0].evaluate(
-      () =>
-        void setTimeout(() => {
-          for (;;);
-        }),
-    );
+    // It hangs in place of its next answer.
+    await page.workers()[0].evaluate(() => {
+      self.postMessage = () => {
+        for (;;);
+      };
+    });
     await page.getByRole("button", { name: "Run" }).click();
     await page.clock.fastForward(31_000);
     await idle(page);
@@ -257,6 +257,10 @@ onPage(
 );
 
 const DARK_PHONE = { viewport: { width: 360, height: 740 }, colorScheme: "dark" };
+const widthInOwnFonts = async () => {
+  await Promise.all([...document.fonts].map((font) => font.load()));
+  return document.documentElement.scrollWidth;
+};
 
 onPage(
   "nothing is wider than a phone, and the theme is the system's until it is switched",
@@ -264,7 +268,7 @@ onPage(
   async (page) => {
     for (const tab of ["Sets", "Schema", "Users and locks", "SQL", "Form", "Script"]) {
       await openTab(page, tab);
-      assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360, tab);
+      assert.equal(await page.evaluate(widthInOwnFonts), 360, tab);
     }
     const isDark = () =>
       page.evaluate(() => /\((\d+)/.exec(getComputedStyle(document.body).backgroundColor)[1] < 128);

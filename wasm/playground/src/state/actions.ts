@@ -8,6 +8,8 @@ import { addNote, addOutcomes } from "./transcript.ts";
 
 /** How long the worker should spend on one slice of a script, between which it can be stopped. */
 const SLICE_MS = 60;
+/** Slow lines may follow quick ones, and a slice of them must not look like an engine that hangs. */
+const MOST_SLICE_LINES = 128;
 
 let queue: Promise<void> = Promise.resolve();
 let isStopping = false;
@@ -126,7 +128,9 @@ export async function runOn(lines: number): Promise<Progress> {
     const part = await ask("run", Math.min(left, slice), lines === 1);
     left -= slice;
     slice =
-      performance.now() - started < SLICE_MS ? Math.min(slice * 2, 1024) : Math.ceil(slice / 4);
+      performance.now() - started < SLICE_MS
+        ? Math.min(slice * 2, MOST_SLICE_LINES)
+        : Math.ceil(slice / 4);
     total.outcomes = [...total.outcomes, ...part.outcomes].slice(-200);
     total.skipped += part.skipped;
     total.conditions += part.conditions;
