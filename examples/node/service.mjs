@@ -1,7 +1,9 @@
 // An HTTP service on DEPOT, the sample database, which it makes in OPENTURBO_HOME if need be.
 // It asks nobody who they are, so by default it listens on loopback alone.
 //
-//   node examples/node/service.mjs [--port 8080] [--host 127.0.0.1]
+//   node examples/node/service.mjs [--port 8080] [--host 127.0.0.1] [--wait-ms 5000] [--idle-ms 5000]
+//
+// A request waits up to --wait-ms for a lock, and an idle connection is kept for --idle-ms.
 //
 //   GET  /customers/1001          the customer
 //   GET  /customers/1001/orders   its order lines, oldest first
@@ -19,7 +21,6 @@ import { createPool, createSample, OpenTurboError } from "openturbo";
 /** @typedef {(db: Depot, given: { key: number, body: any, wait: Wait }) => Promise<unknown>} Action */
 
 const MOST_BODY_BYTES = 65536;
-const MOST_WAIT_MS = 5000;
 
 /** @type {Partial<Record<import("openturbo").ErrorKind, number>>} */
 const STATUS_OF_KIND = {
@@ -147,7 +148,7 @@ async function answer(request, response) {
   response.once("close", () => hungUp.abort());
   const [body, { signal }] = [await readBody(request), hungUp];
   response.statusCode = 201;
-  const wait = { signal, timeout: MOST_WAIT_MS };
+  const wait = { signal, timeout: Number(options["wait-ms"]) };
   return pool.use((db) => action(db, { key, body, wait }), { signal });
 }
 
@@ -166,8 +167,13 @@ const { values: options } = parseArgs({
   options: {
     host: { type: "string", default: "127.0.0.1" },
     port: { type: "string", default: "8080" },
+    "wait-ms": { type: "string", default: "5000" },
+    "idle-ms": { type: "string", default: "5000" },
   },
 });
+for (const name of /** @type {const} */ (["wait-ms", "idle-ms"])) {
+  if (!/^\d{1,9}$/.test(options[name])) throw new RangeError(`--${name} takes milliseconds`);
+}
 await createSample().catch((error) => {
   if (error.kind !== "Exists") throw error;
 });
@@ -185,6 +191,7 @@ const server = createServer(async (request, response) => {
   response.setHeader("content-type", "application/json");
   response.end(JSON.stringify(body));
 });
+server.keepAliveTimeout = Number(options["idle-ms"]);
 server.listen(Number(options.port), options.host, () => {
   const { address, port } = /** @type {import("node:net").AddressInfo} */ (server.address());
   console.log(`Listening on http://${address.includes(":") ? `[${address}]` : address}:${port}`);

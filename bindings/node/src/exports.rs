@@ -16,7 +16,7 @@ use crate::open;
 use crate::thread::{Job, Runner};
 
 /// How long an ending program waits for calls that cannot be cancelled, such as one to a server.
-const PATIENCE: Duration = Duration::from_secs(5);
+const PATIENCE: Duration = Duration::from_secs(15);
 
 type Reply = (String, Option<Buffer>);
 

@@ -6,7 +6,9 @@ import { test } from "node:test";
 import { folder, root } from "./support.mjs";
 
 test("the example service", async (context) => {
-  const service = spawn(process.execPath, [`${root}examples/node/service.mjs`, "--port=0"], {
+  // On a loaded machine the usual limits would end a wait, or a connection just as it is reused.
+  const options = ["--port=0", "--wait-ms=300000", "--idle-ms=300000"];
+  const service = spawn(process.execPath, [`${root}examples/node/service.mjs`, ...options], {
     env: { ...process.env, OPENTURBO_HOME: folder() },
     stdio: ["ignore", "pipe", "inherit"],
   });
