@@ -1,7 +1,13 @@
-import { checkOptions, describe, OpenTurboError } from "./errors.js";
+import {
+  checkOptions,
+  describe,
+  OpenTurboError,
+  Status,
+  type StatusJson,
+  type WaitOptions,
+} from "./common/index.js";
 import { type NativeOpen, native } from "./native.js";
-import { Status, type StatusJson } from "./status.js";
-import { type Reply, Thread, type WaitOptions } from "./thread.js";
+import { type Reply, Thread } from "./thread.js";
 
 /** @internal */
 export type Answer<T> = { value: T; bytes: Buffer };
@@ -56,6 +62,8 @@ export function untilAborted(promise: Promise<unknown>, signal: AbortSignal): Pr
 /** @internal The calls of one open, one at a time and in the order made. */
 export class Lane {
   readonly native: NativeOpen = new native.Open();
+  /** Whether a cursor's batch is still good. */
+  readonly isReady = this.native.readiness();
   readonly #home: Thread;
   /** Its own, except in a transaction of several opens. */
   #thread: Thread;
