@@ -4,14 +4,13 @@ use std::fs::File;
 use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 
-use openturbo_core::value::decode_file;
 use rustyline::completion::Completer;
 use rustyline::error::ReadlineError;
 use rustyline::history::DefaultHistory;
 use rustyline::{Behavior, Config, Context, Editor};
 
 use crate::failure::{Failure, Outcome};
-use crate::output;
+use crate::{job, output};
 
 /// A job is read whole before any of it runs.
 const MOST_BYTES: u64 = 16 << 20;
@@ -53,8 +52,7 @@ impl Console {
         if bytes.len() as u64 > MOST_BYTES {
             return Err(unreadable(&"it is larger than 16 MiB"));
         }
-        let text = decode_file(&bytes).map_err(|problem| unreadable(&problem))?;
-        let text = text.trim_end_matches('\x1A').replace("\r\n", "\n").replace('\r', "\n");
+        let text = job::text(&bytes).map_err(|problem| unreadable(&problem))?;
         if text.lines().nth(MOST_LINES).is_some() {
             return Err(unreadable(&format_args!("it has more than {MOST_LINES} lines")));
         }
@@ -99,7 +97,7 @@ impl Console {
                 Err(Failure::Message(message)) if message == "interrupted" => continue,
                 other => return other.map(drop),
             };
-            match (check_length(&line).and_then(|()| obey(&mut self, line.trim())), &self) {
+            match (check_length(&line).and_then(|()| obey(&mut self, &line)), &self) {
                 (Ok(true), _) => {}
                 (Ok(false), _) => return Ok(()),
                 (Err(Failure::Message(message)), Self::Job { name, number, .. }) => {

@@ -10,6 +10,7 @@ use super::show::{What, show, text_of};
 use crate::confirm::Confirm;
 use crate::console::{Console, keyword};
 use crate::failure::{Failure, Outcome};
+use crate::job::DbutilLines;
 use crate::output;
 use crate::progress::Bar;
 
@@ -58,6 +59,8 @@ const TOPICS: [&str; 18] = [
     "USERS",
     "BTREEMODE1",
 ];
+/// The options that would take `on` or `off` for their text.
+const TEXTS: [&str; 4] = ["LOGID", "LOG_FOLDER", "MAINT", "PASSWORD"];
 const HELP: &str = "\
 A database is written NAME or NAME/WORD, with its maintenance word.
   CREATE db                  Confirms a database that `openturbo create` has made, and sets its word
@@ -112,18 +115,23 @@ impl Dbutil {
         let home = self.store.as_ref().map_or_else(|| home.clone(), |url| home.with_store(url));
         let words = COMMANDS.iter().chain(&TOPICS).map(|&word| word.into()).collect();
         // Commands hold passwords, so their history is never written down.
+        let mut lines = DbutilLines::default();
         Console::open(self.job.as_deref(), words, None)?.serve(">>", |console, line| {
             console.remember(line);
-            self.obey(&home, line)
-        })
+            let Some(command) = lines.command(line) else { return Ok(true) };
+            let goes_on = self.obey(&home, &command)?;
+            if !goes_on {
+                lines.end();
+            }
+            Ok(goes_on || !console.is_terminal())
+        })?;
+        if let count @ 1.. = lines.passed_over {
+            output::message(format_args!("note: lines not run, as DBUTIL had ended: {count}"));
+        }
+        Ok(())
     }
 
     fn obey(&self, home: &Home, line: &str) -> Outcome<bool> {
-        // The job's own lines, and the line numbers of HP's editor.
-        let line = without_line_number(line).trim_start_matches(">>").trim();
-        if line.is_empty() || line.starts_with(['!', ':']) {
-            return Ok(true);
-        }
         let (typed, rest) = first_word(line);
         let short = SHORT.iter().find(|(short, _)| typed.eq_ignore_ascii_case(short));
         let command = short.map(|(_, command)| *command).or_else(|| keyword(typed, &COMMANDS));
@@ -169,6 +177,10 @@ impl Dbutil {
             "SET" => set(home, on),
             "ENABLE" | "DISABLE" => {
                 let (flags, value) = (on.list()?, if command == "ENABLE" { "on" } else { "off" });
+                let takes_text = |flag: &&String| TEXTS.iter().any(|text| flag.starts_with(text));
+                if let Some(flag) = flags.iter().find(takes_text) {
+                    return Err(Failure::new(format_args!("{flag} is no flag; SET changes it")));
+                }
                 store(home, on, flags.iter().map(|flag| (flag.clone(), value)))?;
                 let done = if command == "ENABLE" { "Enabled" } else { "Disabled" };
                 flags.iter().try_for_each(|flag| {
@@ -184,16 +196,6 @@ impl Dbutil {
             // These name MPE files.
             _ => output::print(format_args!("{command} has no effect here.")),
         }
-    }
-}
-
-fn without_line_number(line: &str) -> &str {
-    match line.split_at_checked(72) {
-        Some((text, number)) if number.len() == 8 && number.bytes().all(|b| b.is_ascii_digit()) => {
-            text
-        }
-        _ if line.len() == 8 && line.bytes().all(|b| b.is_ascii_digit()) => "",
-        _ => line,
     }
 }
 

@@ -20,7 +20,7 @@ pub(crate) struct Recover {
     log: Option<PathBuf>,
 
     /// Stop at this time, in UTC, such as 2026-03-01T17:30:00Z
-    #[arg(long, value_name = "TIME", value_parser = humantime::parse_rfc3339_weak)]
+    #[arg(long, value_name = "TIME", value_parser = time)]
     until: Option<SystemTime>,
 
     /// Only undo the static transactions that the database has unfinished
@@ -39,6 +39,11 @@ pub(crate) struct Recover {
     confirm: Confirm,
 }
 
+fn time(text: &str) -> Result<SystemTime, &'static str> {
+    humantime::parse_rfc3339_weak(text)
+        .map_err(|_| "write a date and a time with seconds, in UTC, such as 2026-03-01T17:30:00Z")
+}
+
 impl Recover {
     pub fn run(self) -> Outcome {
         let name = self.base.name();
@@ -54,7 +59,7 @@ impl Recover {
             return output::print_json(&done);
         }
         output::message(format_args!(
-            "Recovered {name}. Commits made again: {}, with {} changes. Transactions undone: {}.",
+            "Recovered {name}. Commits made again: {}. Changes in them: {}. Transactions undone: {}.",
             done.commits, done.changes, done.undone
         ));
         Ok(())

@@ -120,12 +120,35 @@ fn dbutil_runs_an_old_job() {
 }
 
 #[test]
+fn every_run_of_dbutil_in_a_job_is_obeyed_however_the_job_is_kept() {
+    let job = "!COMMENT Caf~ &\n and more\n!RUN DBUTIL.PUB.SYS\nSET TOOLS MAINT=Word\nEXIT\n!RUN PAY\nY\n\
+               !RUN DBUTIL.PUB.SYS,ERASE\nTOOLS\n:DBUTIL\n  SET TOOLS MAINT=\n ENABLE TOOLS FOR HWMPUT";
+    let kept = |form: fn(&str) -> String| job.lines().map(form).collect::<String>().into_bytes();
+    let in_roman8 =
+        |bytes: Vec<u8>| bytes.iter().map(|&b| if b == b'~' { 0xC5 } else { b }).collect();
+    for bytes in [
+        in_roman8(kept(|line| format!("{line:72}00001000\n"))),
+        kept(|line| format!("{line:72}00001000")),
+        kept(|line| format!("{line:80}")),
+        kept(|line| format!("{line:72}")),
+    ] {
+        let shell = tools();
+        let done = shell.run_with_input(&["dbutil", "--yes"], bytes);
+        assert!(done.stderr.contains("lines not run, as DBUTIL had ended: 1"), "{done:?}");
+        assert!(done.succeeds().contains("ERASED"));
+        assert_eq!([flag(&shell, "maint"), flag(&shell, "hwmput")], [json!(false), json!(true)]);
+    }
+}
+
+#[test]
 fn a_dbutil_job_stops_at_its_first_fault_and_destroys_nothing_unasked() {
     let shell = tools();
     for (job, cause) in [
         ("\nD TOOLS\n", "input:2: \"D\" is not a command"),
         ("ENABLE TOOLS FOR HWMPUT,FLYING\n", "no flag called"),
         ("ENABLE TOOLS HWMPUT\n", "write FOR"),
+        ("DISABLE TOOLS FOR LOGID\n", "LOGID is no flag"),
+        ("SET TOOLS MAINT=OFF\n", "an empty value removes it"),
         ("REBUILDINDEX TOOLS FOR PARTS\n", "PARTS has no index"),
         ("PURGE TOOLS\n", "--yes"),
         ("CREATE OTHER\n", "openturbo create"),

@@ -130,4 +130,6 @@ fn a_fault_stops_a_job_names_its_line_and_changes_nothing() {
     shell.run(&["set", "YARD", "subsystems", "read"]).succeeds();
     query(&shell, "ADD BINS\n").fails_with("only read");
     shell.run_with_input(&["query", "NONE"], "").fails_with("no database NONE");
+    shell.run(&["set", "YARD", "access", "off"]).succeeds();
+    query(&shell, "").fails_with("ACCESS DISABLED (60)");
 }

@@ -179,7 +179,13 @@ impl Location {
     /// As [`connect`](Self::connect), with a missing database reported by the places tried.
     pub fn connect_exactly(&self) -> Result<Box<dyn Store>, StoreError> {
         self.connect(&Settings::default()).map_err(|error| match error.kind {
-            StoreErrorKind::Missing => not_found(&self.name, &[self.describe_miss(&error)]),
+            StoreErrorKind::Missing => {
+                let mut tried = self.describe_miss(&error);
+                if self.name.shorter().is_some() {
+                    tried += ". Only DBOPEN tries a name without its group and account";
+                }
+                not_found(&self.name, &[tried])
+            }
             _ => error,
         })
     }

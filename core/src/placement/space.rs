@@ -59,7 +59,9 @@ impl Writer<'_> {
             if let Some(near) = self.first_free(set, home + 1, reach.min(hashed))? {
                 return Ok(near);
             }
-            let space = self.store.reserve(set.number, set.capacity.maximum)?;
+            let mut space = self.store.reserve(set.number, set.capacity.maximum)?;
+            // Plain SQL's rows may have lain above the capacity. Their records are the last resort.
+            space.freed = space.freed.filter(|&record| record <= space.capacity);
             if let Some(vacancy) = by_chain_or_mark(set, &space, set.capacity.maximum) {
                 return Ok(vacancy);
             }
@@ -70,7 +72,7 @@ impl Writer<'_> {
             }
         }
         let space = self.store.reserve(set.number, self.policy.most(set))?;
-        self.beyond_maximum(set, &space).ok_or(Refusal::SetFull)
+        self.beyond_maximum(set, &space).or(space.freed.map(Vacancy::at)).ok_or(Refusal::SetFull)
     }
 
     /// Expands the set if the vacancy needs it, and gives the record.

@@ -28,6 +28,11 @@ pub(crate) trait Concurrent {
     /// Says which write comes next, so that its questions can be answered together.
     fn expect(&mut self, intent: Intent<'_>, rules: Rules) -> StoreResult<()>;
 
+    /// Says which heads are asked for next, in a transaction that sees no change meanwhile. It
+    /// forgets those of the call before.
+    #[cfg(feature = "host")]
+    fn expect_heads(&mut self, chains: &[super::Chain<'_>]) -> StoreResult<()>;
+
     /// Sends the changes so far, which may otherwise wait for the next question or the commit.
     fn flush(&mut self) -> StoreResult<()>;
 

@@ -1,10 +1,11 @@
 //! Telling what really happened from all that a log holds.
 //!
 //! A commit is logged before the store makes it, and a database can be put back to an earlier time.
-//! Either way some later commit starts again from an earlier number, and so disowns those between.
+//! So only the commits of one [`Lineage`] stand.
 
 use std::path::Path;
 
+use super::lineage::{Branches, Lineage};
 use super::{Action, Commit, Event, LogError, Mark, Position, Reader, Stamp};
 
 pub(crate) enum Step {
@@ -23,9 +24,8 @@ pub(crate) struct History {
     pub reader: Reader,
     /// The line that it stops before.
     end: u64,
-    /// Where a commit disowned others: its line, and the lowest number disowned from there on.
-    /// Both rise from one to the next.
-    restarts: Vec<(u64, u64)>,
+    epoch: String,
+    lineage: Lineage,
     /// The line of the last commit, if nothing shows that the store made it.
     unconfirmed: Option<u64>,
 }
@@ -34,23 +34,22 @@ impl History {
     /// `known` is where the database is now, which can confirm the last commit.
     pub fn open(path: &Path, until: Option<u64>, known: &Position) -> Result<Self, LogError> {
         let mut reader = Reader::open(path)?;
-        let (mut restarts, mut last, mut unconfirmed) = (Vec::<(u64, u64)>::new(), None, None);
+        let (mut branches, mut unconfirmed) = (Branches::default(), None);
         let mut end = u64::MAX;
         while let Some(line) = reader.next()? {
             let is_late = until.is_some_and(|until| line.stamp.time > until);
             match line.event {
                 Event::Done(id) => {
+                    branches.confirm(&id);
                     unconfirmed = unconfirmed.filter(|(_, last): &(u64, String)| *last != id);
                 }
                 // Read on for the confirmation of a commit that was under way.
                 _ if end != u64::MAX => {}
                 Event::Mark(_) | Event::Commit(_) if is_late => end = reader.number,
-                Event::Commit(Commit { reaches, .. }) if reaches.epoch == known.epoch => {
-                    if last.replace(reaches.number).is_some_and(|last| reaches.number <= last) {
-                        restarts.retain(|&(_, number)| number < reaches.number);
-                        restarts.push((reader.number, reaches.number));
-                    }
-                    unconfirmed = (reaches.id != known.id).then_some((reader.number, reaches.id));
+                Event::Commit(commit) if commit.reaches.epoch == known.epoch => {
+                    branches.add(reader.number, line.stamp.time, &commit);
+                    let id = commit.reaches.id;
+                    unconfirmed = (id != known.id).then_some((reader.number, id));
                 }
                 _ => {}
             }
@@ -61,7 +60,8 @@ impl History {
         // Lines that are added from now on have not been looked at.
         let end = end.min(reader.number + 1);
         let unconfirmed = unconfirmed.map(|(line, _)| line);
-        Ok(Self { reader: Reader::open(path)?, end, restarts, unconfirmed })
+        let (epoch, lineage) = (known.epoch.clone(), branches.lineage(known.number));
+        Ok(Self { reader: Reader::open(path)?, end, epoch, lineage, unconfirmed })
     }
 
     pub fn next(&mut self) -> Result<Option<Step>, LogError> {
@@ -96,13 +96,12 @@ impl History {
         let unconfirmed = self.unconfirmed.map(|line| {
             format!("nothing shows that the commit at line {line} was made, so it does not count")
         });
-        damaged.into_iter().chain(unconfirmed).collect()
+        damaged.into_iter().chain(unconfirmed).chain(self.lineage.warning()).collect()
     }
 
     fn stands(&self, commit: &Commit) -> bool {
         let line = self.reader.number;
-        let next_restart = self.restarts.iter().find(|&&(at, _)| at > line);
-        self.unconfirmed != Some(line)
-            && next_restart.is_none_or(|&(_, number)| commit.reaches.number < number)
+        let Position { epoch, number, .. } = &commit.reaches;
+        self.unconfirmed != Some(line) && (*epoch != self.epoch || self.lineage.has(line, *number))
     }
 }

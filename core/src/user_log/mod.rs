@@ -7,6 +7,7 @@
 
 mod history;
 mod line;
+mod lineage;
 mod reader;
 mod writer;
 

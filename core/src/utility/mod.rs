@@ -31,6 +31,7 @@ mod show;
 #[cfg(feature = "host")]
 mod sorter;
 #[cfg(feature = "host")]
+mod temporary;
 mod transfer;
 #[cfg(feature = "host")]
 mod verify;

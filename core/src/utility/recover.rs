@@ -241,7 +241,7 @@ impl Recoverer<'_> {
         self.report.warnings.extend(self.history.warnings());
         if self.strangers > 0 {
             self.report.warnings.push(format!(
-                "the last {} commits in the log were left out: they belong to another database, or \
+                "the last {} of the log's commits were left out: they belong to another database, or \
                  logging has been turned off and on between them and this one",
                 self.strangers
             ));

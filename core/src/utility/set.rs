@@ -32,6 +32,10 @@ impl Home {
         for &(name, value) in values {
             let name = name.to_ascii_lowercase();
             match name.split_once('.').unwrap_or((&name, "")) {
+                ("maint", "") if ["on", "off"].contains(&&*value.to_ascii_lowercase()) => {
+                    let message = "maint takes the word itself, and an empty value removes it";
+                    return Err(Error::configuration(message));
+                }
                 ("maint", "") => {
                     session.require_creator("change the maintenance word of")?;
                     let word = (!value.is_empty()).then(|| MaintenanceWord::new(value));

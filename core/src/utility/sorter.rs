@@ -5,7 +5,8 @@ use std::collections::BinaryHeap;
 use std::io::{self, BufRead, BufReader, BufWriter, Cursor, Seek, Write};
 use std::ops::Range;
 
-use crate::error::{Error, ErrorKind};
+use super::temporary;
+use crate::error::Error;
 
 /// The bytes that are sorted in memory at a time.
 const ROOM: usize = if cfg!(test) { 256 } else { 4 << 20 };
@@ -166,10 +167,7 @@ fn run_of(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<Ru
 }
 
 fn failure(error: io::Error) -> Error {
-    let folder = std::env::temp_dir();
-    let message =
-        format!("cannot sort in {}: {error}; TMPDIR chooses the folder", folder.display());
-    Error::new(ErrorKind::Storage, message)
+    temporary::failure("sort", error)
 }
 
 #[cfg(test)]

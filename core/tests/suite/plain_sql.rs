@@ -63,6 +63,8 @@ fn the_added_columns_may_be_given_as_zero_and_as_nothing_else() {
     );
     file.refuses("INSERT OR REPLACE INTO SALES SELECT * FROM SALES", "give 0");
     file.refuses("INSERT INTO CUSTOMERS (CUST, IMAXSOFT13_SEQ_NO) VALUES (5, 5)", "give 0");
+    let optimistic = "UPDATE SALES SET CUST = 9, OPENTURBO_VERSION = OPENTURBO_VERSION + 1";
+    file.refuses(optimistic, "added columns of SALES");
     for column in ["IMAXSOFT13_SEQ_NO", "IMAXSOFT13_PATH_01", "OPENTURBO_VERSION", "rowid"] {
         file.refuses(
             &format!("UPDATE OR REPLACE SALES SET {column} = 0"),
@@ -265,4 +267,22 @@ fn the_systems_sqlite3_can_write() {
     // In Roman-8 é is C5, ü is CF and ß is DE.
     assert_eq!(file.records("SALES", 1, b"A   "), [4, 1, 3]);
     file.check();
+}
+
+#[test]
+fn a_masters_records_above_its_capacity_stay_out_of_dbput_and_dbinfo() {
+    let file = File::new(
+        "BEGIN DATABASE T; ITEMS: N, I2; SETS: NAME: FIXED, MANUAL; ENTRY: N(0); CAPACITY: 7;
+         NAME: GROWING, MANUAL; ENTRY: N(0); CAPACITY: 6(1), 4, 2; END.",
+    );
+    file.run("INSERT INTO FIXED (N) VALUES (1); INSERT INTO GROWING (N) VALUES (1), (2), (3)");
+    file.run("DELETE FROM GROWING WHERE N = 3");
+    let put = |key: i32| file.put("GROWING", &[&key.to_be_bytes()]);
+    assert_eq!([put(4), put(8)], [4, 1]);
+    // The head of the delete chain, and the high-water mark.
+    for (set, expected) in [("FIXED", [0; 8]), ("GROWING", [0, 0, 0, 0, 0, 0, 0, 6])] {
+        let mut answer = Vec::new();
+        succeeds(file.db.dbinfo(set, 208, &mut answer));
+        assert_eq!(answer[16..24], expected, "{set}");
+    }
 }

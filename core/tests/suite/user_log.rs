@@ -233,6 +233,31 @@ fn moment() -> SystemTime {
 }
 
 #[test]
+fn a_test_copy_that_writes_to_the_same_log_hides_no_commit() {
+    let site = Site::new(SCHEMA);
+    (1..=2).for_each(|hours| put(&site.open(), hours));
+    fs::copy(site.path("*.db"), site.path("live")).unwrap();
+    moment();
+    site.lose_database();
+    put(&site.open(), 9);
+
+    site.lose_database();
+    let warning = site.recover(|_| ()).unwrap().warnings.concat();
+    let time = warning.split(' ').find_map(|word| humantime::parse_rfc3339(word).ok());
+    assert!(warning.contains("were made, and do not count"), "{warning}");
+    site.lose_database();
+    site.recover(|options| options.until = time).unwrap();
+    assert_eq!(site.hours(), [1, 2]);
+
+    site.home.purge(&site.name).unwrap();
+    fs::copy(site.path("live"), site.path("*.db")).unwrap();
+    put(&site.open(), 3);
+    site.lose_database();
+    site.recover(|_| ()).unwrap();
+    assert_eq!(site.hours(), [1, 2, 3]);
+}
+
+#[test]
 fn recovery_stops_at_a_time_and_the_history_from_there_is_the_one_that_counts() {
     let site = Site::new(SCHEMA);
     let db = site.open();

@@ -8,7 +8,7 @@ mod words;
 use openturbo_core::everyday::{DataSet, Record};
 use openturbo_core::script::{HomeCaller, Session};
 use openturbo_core::value::ByteOrder;
-use openturbo_core::{Database, Home};
+use openturbo_core::{Condition, Database, Home, Intrinsic, Status};
 
 use self::words::Words;
 use crate::console::Console;
@@ -98,7 +98,8 @@ impl Query {
         words.sort();
         words.dedup();
         let history = std::env::home_dir().map(|home| home.join(".openturbo_history"));
-        Console::open(None, words, history)?.serve(">", |console, line| shell.obey(console, line))
+        Console::open(None, words, history)?
+            .serve(">", |console, line| shell.obey(console, line.trim()))
     }
 }
 
@@ -123,8 +124,13 @@ impl Shell {
         let password = if password == "3B" { "20".into() } else { password };
         self.script.feed(&format!("DBOPEN {base} x'{password}' {mode} => 0"))?;
         while let Some(step) = self.script.step(&mut self.caller)? {
-            if !step.passed() {
-                return Err(Failure::new(step));
+            if let Some(code) = step.condition().filter(|_| !step.passed()) {
+                let text = Status::refusal(Intrinsic::Open, *mode, Condition::from_code(code), "");
+                let cause = step.cause.map(|cause| format!(": {cause}")).unwrap_or_default();
+                let text = text.message();
+                return Err(Failure::new(format_args!(
+                    "cannot open {base}: {text} ({code}){cause}"
+                )));
             }
         }
         if self.subsystem_access()? == 0 {

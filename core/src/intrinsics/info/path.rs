@@ -26,7 +26,8 @@ impl Open {
         match mode {
             113 => {
                 let stored = Flags::load(&mut *lock(&self.engine).store)?;
-                let masters = catalog.sets.iter().filter(|set| set.is_master());
+                let masters =
+                    catalog.sets.iter().filter(|set| set.is_master() && self.view.sees(set));
                 let indexes = masters.filter(|set| self.is_indexed(set.number)).count();
                 answer.halfword(stored.btreemode1).halfword(stored.wildcard).zeros_to(3);
                 answer.halfword(indexes as u16).halfword(self.switches.btreemode1);

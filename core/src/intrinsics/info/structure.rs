@@ -142,8 +142,14 @@ impl Open {
     }
 
     fn describe_space(&self, set: &Set, mode: i16, answer: &mut Answer) -> Outcome<()> {
-        let space = lock(&self.engine).showing(set.number)?.space(set.number)?;
+        let mut space = lock(&self.engine).showing(set.number)?.space(set.number)?;
         let initial = set.capacity.initial;
+        if set.is_master() {
+            // Plain SQL's rows may lie above the capacity.
+            let last = if space.capacity > initial { space.capacity } else { 0 };
+            space.high_water = space.high_water.min(last);
+            space.freed = space.freed.filter(|&record| record <= last);
+        }
         // With `grow`, a set can pass the maximum in its schema.
         let maximum = set.capacity.maximum.max(space.capacity);
         if mode == 208 {

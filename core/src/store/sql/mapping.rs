@@ -19,9 +19,11 @@ const SHORT_DIGITS: usize = 18;
 // The added columns.
 pub(super) const RECORD: &str = RECORD_COLUMN;
 pub(super) const FORMS: &str = "OPENTURBO_FORMS";
-/// Rises by one with each update that the library or a trigger makes, which is how triggers tell
-/// those from plain SQL.
+/// Rises by [`STRIDE`] with each update that the library or a trigger makes, which is how triggers
+/// tell those from plain SQL.
 pub(super) const VERSION: &str = "OPENTURBO_VERSION";
+/// Not 1, which a client that locks optimistically adds to a column of this name by habit.
+pub(super) const STRIDE: u8 = 13;
 pub(super) const SYNONYMS: &str = "OPENTURBO_SYNONYMS";
 pub(super) const HOME: &str = "OPENTURBO_HOME";
 pub(super) const TURN: &str = "OPENTURBO_TURN";

@@ -1,6 +1,6 @@
 //! The statements that change rows. Triggers keep the counts and the free records in step.
 
-use super::mapping::{FREED, NOTES, RECORD, SETS, Table, VERSION};
+use super::mapping::{FREED, NOTES, RECORD, SETS, STRIDE, Table, VERSION};
 use super::spelling::Spelling;
 
 /// Takes a value for each column.
@@ -15,7 +15,7 @@ pub(super) fn update(spelling: &dyn Spelling, table: &Table, columns: &[&str]) -
     let settings =
         columns.iter().zip(1..).map(|(name, at)| format!("{name} = {}", spelling.bind(at)));
     format!(
-        "UPDATE {} SET {}, {VERSION} = {VERSION} + 1 WHERE {RECORD} = {}",
+        "UPDATE {} SET {}, {VERSION} = {VERSION} + {STRIDE} WHERE {RECORD} = {}",
         table.sql,
         settings.collect::<Vec<_>>().join(", "),
         spelling.bind(columns.len() + 1),

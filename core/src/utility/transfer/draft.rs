@@ -6,13 +6,14 @@
 
 use std::sync::Arc;
 
-use crate::error::{Error, ErrorKind};
+use crate::error::Error;
 use crate::home::connection_of;
 use crate::placement::{Policy, Refusal, Writer};
 use crate::root::Settings;
 use crate::schema::{Catalog, Set, SetKind, SetNumber};
-use crate::store::{Span, Store, StoreUrl};
+use crate::store::{Span, Store, StoreError, StoreUrl};
 use crate::utility::image::{Batches, read};
+use crate::utility::temporary;
 
 pub(super) struct Draft {
     /// The server's number for the master.
@@ -40,7 +41,12 @@ impl Draft {
 
     pub fn put(&mut self, entry: &[u8], policy: Policy) -> Result<(), Refusal> {
         let mut writer = Writer::new(&mut *self.store, &self.catalog, policy);
-        writer.put_master(&self.catalog.sets[0], entry).map(drop)
+        writer.put_master(&self.catalog.sets[0], entry).map(drop).map_err(|refusal| match refusal {
+            Refusal::Store(error) => {
+                Refusal::Store(StoreError::new(error.kind, failure(&error).to_string()))
+            }
+            refusal => refusal,
+        })
     }
 
     /// Gives the server's master all that this one has.
@@ -58,12 +64,15 @@ fn nameless(catalog: &Arc<Catalog>) -> Result<Box<dyn Store>, Error> {
     use std::os::unix::fs::PermissionsExt;
 
     let folder = tempfile::Builder::new().permissions(PermissionsExt::from_mode(0o700)).tempdir();
-    let folder = folder.map_err(|error| {
-        Error::new(ErrorKind::Storage, format!("cannot make a temporary folder: {error}"))
-    })?;
+    let folder = folder.map_err(failure)?;
     let url = StoreUrl::Sqlite(folder.path().into());
-    url.create(&catalog.name, catalog, &[])?;
-    let mut store = url.open(&catalog.name, connection_of(&Settings::default()))?;
-    store.begin(Span::Sole)?;
+    url.create(&catalog.name, catalog, &[]).map_err(failure)?;
+    let mut store =
+        url.open(&catalog.name, connection_of(&Settings::default())).map_err(failure)?;
+    store.begin(Span::Sole).map_err(failure)?;
     Ok(store)
+}
+
+fn failure(cause: impl std::fmt::Display) -> Error {
+    temporary::failure("put a master together", cause)
 }

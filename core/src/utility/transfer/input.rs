@@ -14,6 +14,7 @@ use super::row::Reader;
 use super::{FileFormat, LoadOptions, bad_data, file_error};
 use crate::error::Error;
 use crate::schema::{Catalog, Field, Set};
+use crate::utility::temporary;
 use crate::value::ItemType;
 
 /// The bytes from which a file's format and layout are found.
@@ -49,7 +50,10 @@ impl Input {
     pub fn spool(name: &str, stream: &mut dyn Read) -> Result<Self, Error> {
         let copy =
             tempfile::tempfile().and_then(|mut file| io::copy(stream, &mut file).map(|_| file));
-        Self::of(name.into(), copy.map_err(|error| file_error("make a copy of", name, &error))?)
+        Self::of(
+            name.into(),
+            copy.map_err(|error| temporary::failure(&format!("make a copy of {name}"), error))?,
+        )
     }
 
     fn of(name: String, mut file: File) -> Result<Self, Error> {

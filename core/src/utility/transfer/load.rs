@@ -117,6 +117,9 @@ impl<'a> Load<'a> {
         self.progress.begin(&format!("Loading {name}"), Some(input.length));
         let (mut row, mut unreported) = (Row::default(), 0);
         let mut next = reader.next(&mut row)?;
+        if next.is_none() && set.is_none() {
+            self.report.notes.push(format!("{name}: it holds no entries"));
+        }
         if let (None, Some(set)) = (next, set) {
             self.report.sets.push(TransferredSet {
                 set: set.name.clone(),

@@ -10,6 +10,9 @@ use crate::utility::Progress;
 use crate::utility::scan::shown;
 use crate::utility::sorter::{Parts, Sorted, Sorter, in_order};
 
+/// The heads that a server is asked for in one round trip. On Oracle each takes a cursor.
+const HEADS_AT_ONCE: usize = 32;
+
 pub(super) struct Chains<'a> {
     catalog: &'a Catalog,
     /// Whether the store orders a sorted chain by its sort item before its labels.
@@ -74,11 +77,21 @@ impl<'a> Chains<'a> {
             progress.begin(&task, Some(findings.counts(master).entries));
             let (number, sorted) = (master.number.get().to_be_bytes(), &mut sorted);
             let tallies = vec![Tally::default(); master.details.len()];
-            let mut walk = Walk { chains: &self, store, findings, sorted, master, key, tallies };
+            let mut walk = Walk {
+                chains: &self,
+                store,
+                findings,
+                sorted,
+                master,
+                key,
+                tallies,
+                unchecked: Vec::new(),
+            };
             while let Some(next) = walk.sorted.peek().filter(|next| next.starts_with(&number)) {
                 walk.key(next[..number.len() + key.format.size()].to_vec())?;
                 progress.advance(1);
             }
+            walk.check_heads()?;
             walk.totals()?;
         }
         Ok(())
@@ -94,6 +107,16 @@ struct Walk<'a> {
     master: &'a Set,
     key: &'a Field,
     tallies: Vec<Tally>,
+    unchecked: Vec<Found>,
+}
+
+/// A chain that has been gone along.
+struct Found {
+    owner: RecordNumber,
+    /// Among the master's paths.
+    end: usize,
+    key: Vec<u8>,
+    head: ChainHead,
 }
 
 impl Walk<'_> {
@@ -126,8 +149,11 @@ impl Walk<'_> {
             is_empty &= found.count == 0 && self.is_sure(end);
             match owner {
                 None => self.tallies[at].has_orphans |= found.count > 0,
-                Some(record) if self.findings.wants_derived() && self.is_sure(end) => {
-                    self.tallies[at].kept += i64::from(self.head(record, end, key, found)?);
+                Some(owner) if self.findings.wants_derived() && self.is_sure(end) => {
+                    self.unchecked.push(Found { owner, end: at, key: key.into(), head: found });
+                    if self.unchecked.len() == HEADS_AT_ONCE || self.store.concurrent().is_none() {
+                        self.check_heads()?;
+                    }
                 }
                 Some(_) => {}
             }
@@ -162,6 +188,22 @@ impl Walk<'_> {
             head = ChainHead { count: head.count + 1, first, last: Some(link) };
         }
         Ok(head)
+    }
+
+    fn check_heads(&mut self) -> Result<(), Error> {
+        let (unchecked, ends) = (std::mem::take(&mut self.unchecked), &self.master.details);
+        if let Some(server) = self.store.concurrent() {
+            let chains = unchecked.iter().map(|Found { end, key, .. }| Chain {
+                set: ends[*end].detail,
+                path: ends[*end].path,
+                key,
+            });
+            server.expect_heads(&chains.collect::<Vec<_>>())?;
+        }
+        for Found { owner, end, key, head } in unchecked {
+            self.tallies[end].kept += i64::from(self.head(owner, &ends[end], &key, head)?);
+        }
+        Ok(self.store.concurrent().map_or(Ok(()), |server| server.expect_heads(&[]))?)
     }
 
     /// Compares what DBFIND would say with what is there, and gives the count that it would say.

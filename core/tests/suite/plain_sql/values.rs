@@ -63,10 +63,10 @@ const CASES: &[Case] = &[
         "X2",
         ROMAN8,
         "''=2020 12=3132 'A'||char(9)=4109 printf('%-9s','A')=4120 'é'=C520 'Å£'=D0BB",
-        "'ABC' '€' 'A'||char(0) x'41'",
+        "'ABC' '€' 'A'||char(0) x'41' CAST(x'A335'AS/**/TEXT) CAST(x'41C0A3'AS/**/TEXT)",
     ),
     ("X2", ("charset", "cp1252"), "'€'=8020 'é'=E920", "'Ł'"),
-    ("U4", ("charset", "utf8"), "'a'=61202020 'éé'=C3A9C3A9 '€'=E282AC20", "'ééa'"),
+    ("U4", ("charset", "utf8"), "'a'=61202020 'éé'=C3A9C3A9 '€'=E282AC20", "'ééa' 'é'||x'E9'"),
 ];
 
 #[test]
@@ -132,7 +132,8 @@ fn setting_a_column_replaces_its_odd_bytes_and_no_others() {
     );
     file.put("D", &[b"  \0\0\x01\x2F\xAB\xCD", b"\0\0A\xFF"]);
     assert_eq!(file.shows("SELECT A_1, A_2, A_3, A_4, B_1, B_2 FROM D"), "0|0|12|NULL||A\u{FFFD}");
-    let steps: [(&str, &[u8]); 5] = [
+    let steps: [(&str, &[u8]); 6] = [
+        ("B_2 = B_2", b"  \0\0\x01\x2F\xAB\xCD\0\0A\xFF"),
         ("A_4 = A_4", b"  \0\0\x01\x2F\xAB\xCD\0\0A\xFF"),
         ("A_2 = 0", b"  \0\x0C\x01\x2F\xAB\xCD\0\0A\xFF"),
         ("A_4 = 7, B_1 = ''", b"  \0\x0C\x01\x2F\0\x7C  A\xFF"),

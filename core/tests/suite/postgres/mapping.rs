@@ -173,5 +173,9 @@ fn setting_a_column_replaces_its_odd_bytes_and_a_row_joins_the_key_that_shows_it
     }
     base.run("INSERT INTO D (K) VALUES (12)");
     assert_eq!(base.records("D", 0, b"\x01\x2F"), [1, 2]);
+    let high_values = b"\x01\x2F\0\x0C\0\x0C\0\x0C\xFF\xFF";
+    base.put("D", &[high_values]);
+    base.run("UPDATE D SET B = B");
+    assert_eq!(base.serial(base.set("D"))[2].bytes, high_values);
     base.refuses("INSERT INTO M (K) VALUES (12)", "duplicate key");
 }

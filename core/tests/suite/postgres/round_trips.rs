@@ -61,7 +61,7 @@ fn each_call_keeps_to_its_round_trips() {
 
 #[test]
 #[ignore = "needs PostgreSQL"]
-fn a_load_asks_nothing_for_each_entry_of_an_empty_master() {
+fn load_and_verify_take_no_round_trip_for_each_master_entry() {
     let area = Area::new();
     area.create("LEDGER", &LEDGER.replace(": 11;", ": 2000;").replace(": 101;", ": 2000;"), &[]);
     let relay = Relay::to(&area.url);
@@ -77,6 +77,9 @@ fn a_load_asks_nothing_for_each_entry_of_an_empty_master() {
         assert!(trips < 200, "{set}: {trips}");
     }
     assert_eq!(area.sql.run("SELECT count(*) FROM customers JOIN days ON day = cust"), "1000");
+    let trips =
+        relay.count(|| assert_eq!(home(&relay.url).verify("LEDGER", &mut ()).unwrap().faults, 0));
+    assert!(trips < 400, "verify of 3,000 chains: {trips}");
 }
 
 #[test]

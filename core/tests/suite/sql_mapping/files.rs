@@ -116,7 +116,7 @@ fn a_dump_restores_to_a_database_that_works() {
 fn a_value_that_got_past_the_triggers_spoils_only_its_own_entry() {
     let file = File::with(SCHEMA, &[("read_ahead_ms", "100")]);
     file.run("INSERT INTO M (K) VALUES ('A'), ('B'), ('C')");
-    file.run("UPDATE M SET V = 99999, OPENTURBO_VERSION = OPENTURBO_VERSION + 1 WHERE K = 'B'");
+    file.run("UPDATE M SET V = 99999, OPENTURBO_VERSION = OPENTURBO_VERSION + 13 WHERE K = 'B'");
     let mut buffer = Vec::new();
     succeeds(file.db.dbget("M;", 2, "@;", &mut buffer, ""));
     let status = file.db.dbget("M;", 2, "@;", &mut buffer, "");

@@ -21,6 +21,13 @@ fn a_set_loads_from_its_own_file() {
 }
 
 #[test]
+fn a_file_that_may_be_damaged_gets_a_note() {
+    assert_eq!(loads_both(format!("{LINES},,,,,\n"), export), "");
+    assert!(loads_both(LINES.trim_end(), export).contains("if the file was cut short"));
+    assert_eq!(yard().load("", "", export).unwrap().notes, ["in: it holds no entries"]);
+}
+
+#[test]
 fn escapes_are_octal_or_the_character_itself() {
     let base = yard();
     base.load("NOTES", r#""\n\"\\\0\1011""#, export).unwrap();

@@ -93,7 +93,8 @@ fn an_order_column_that_is_out_of_date_is_found() {
     place.create(&super::schema(text), Default::default());
     super::put(&place.open(3), "M", b"AB");
     place.is_sound();
-    let sql = "UPDATE M SET OPENTURBO_KEY_ORDER = x'00', OPENTURBO_VERSION = OPENTURBO_VERSION + 1";
+    let sql =
+        "UPDATE M SET OPENTURBO_KEY_ORDER = x'00', OPENTURBO_VERSION = OPENTURBO_VERSION + 13";
     place.sql().execute_batch(sql).unwrap();
     finds(&place, "M, record 1: OPENTURBO_KEY_ORDER does not agree with the entry");
 }

@@ -50,6 +50,13 @@ impl Concurrent for ServerStore {
         self.ask_ahead(intent, rules)
     }
 
+    #[cfg(feature = "host")]
+    fn expect_heads(&mut self, chains: &[crate::store::Chain<'_>]) -> StoreResult<()> {
+        self.known.clear();
+        let heads = chains.iter().map(|at| super::plan::Question::Head(at.set, at.path, at.key));
+        self.ask_together(&heads.collect::<Vec<_>>())
+    }
+
     fn begin_step(&mut self) -> StoreResult<()> {
         self.wire.begin_step();
         Ok(())

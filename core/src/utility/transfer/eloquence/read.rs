@@ -280,7 +280,7 @@ impl Reader for ExportReader<'_> {
                 };
             }
             match (row.source.trim_ascii(), &self.section) {
-                ([], _) => {}
+                (line, _) if line.iter().all(|&byte| byte == self.separator) => {}
                 ([b'#', ..], _) => self.control(&row.source)?,
                 (_, None) if self.sets_named > 0 => {}
                 (_, None) => {
@@ -294,6 +294,11 @@ impl Reader for ExportReader<'_> {
         let section = self.section.as_mut().expect("the loop ends within a section");
         if !section.has_begun {
             self.notes.extend(section.begin().map_err(|problem| self.lines.error(problem))?);
+        }
+        if without_end(&row.source) == row.source {
+            let doubt =
+                "the last line has no line end: if the file was cut short, so was that entry";
+            self.notes.push(doubt.into());
         }
         row.clear(&section.columns.blank);
         row.place = self.lines.number;

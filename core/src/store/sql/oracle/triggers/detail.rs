@@ -4,7 +4,7 @@
 use super::{Event, Part, Writer, any_differs, refuse, when};
 use crate::schema::SetKind;
 use crate::store::sql::codec::CANONICAL;
-use crate::store::sql::mapping::{Order, RECORD, TURN, VERSION};
+use crate::store::sql::mapping::{Order, RECORD, STRIDE, TURN, VERSION};
 use crate::store::sql::oracle::types::NO_BYTES;
 use crate::store::sql::plain::{FROM_DETAIL, SORTED_STEP};
 use crate::store::sql::server::ServerSpelling;
@@ -143,7 +143,7 @@ impl Writer<'_> {
             let same: Vec<String> = same.map(|column| format!("c.{column} = e.{column}")).collect();
             let step = if sort.is_some() { SORTED_STEP } else { 1 };
             let update = format!(
-                "UPDATE {0} e SET {VERSION} = {VERSION} + 1, {label} = {step} + (\n  \
+                "UPDATE {0} e SET {VERSION} = {VERSION} + {STRIDE}, {label} = {step} + (\n  \
                  SELECT MAX(c.{label}) FROM {0} c\n  WHERE {1})\nWHERE {RECORD} = ot$task.RECORD_NO;",
                 table.sql,
                 same.join(" AND "),

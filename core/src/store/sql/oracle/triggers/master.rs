@@ -3,7 +3,9 @@
 use super::{Event, Writer, any_differs, indented, refuse, when};
 use crate::schema::SetKind;
 use crate::store::sql::codec::CANONICAL;
-use crate::store::sql::mapping::{Column, HOME, Master, RECORD, SETS, SYNONYMS, TURN, VERSION};
+use crate::store::sql::mapping::{
+    Column, HOME, Master, RECORD, SETS, STRIDE, SYNONYMS, TURN, VERSION,
+};
 use crate::store::sql::plain::FROM_DETAIL;
 use crate::store::sql::server::ServerSpelling;
 use crate::store::sql::server::layout::{chains_table, hashed};
@@ -100,7 +102,7 @@ impl Writer<'_> {
     pub(super) fn master_tasks(&self, master: &Master) -> Vec<String> {
         let (table, key, record) =
             (&self.table.sql, &self.table.columns[master.key], "ot$task.RECORD_NO");
-        let update = format!("UPDATE {table} SET {VERSION} = {VERSION} + 1");
+        let update = format!("UPDATE {table} SET {VERSION} = {VERSION} + {STRIDE}");
         let secondaries = format!("FROM {table} WHERE {HOME} = {record}");
         let count = format!("SELECT COUNT(*) INTO ot$number {secondaries};");
         let promote = [

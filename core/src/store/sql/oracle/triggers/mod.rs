@@ -1,7 +1,7 @@
 //! The triggers, which hold plain SQL to TurboIMAGE's rules and keep the counts for it.
 //!
 //! The library checks, places and counts its own rows, so the triggers must know whose change they
-//! see. An `UPDATE` by the library or by a trigger raises the row's version by one. Before an
+//! see. An `UPDATE` by the library or by a trigger raises the row's version by a stride. Before an
 //! `INSERT` or a `DELETE` the library names the row in its session's `CLIENT_INFO`.
 //!
 //! A row trigger may not read or change its own table. What needs that is noted in a temporary
@@ -14,7 +14,7 @@ mod order;
 mod values;
 
 use super::spelling::{LIBRARY_MARK, Oracle, PENDING, RULES};
-use crate::store::sql::mapping::{Column, Mapping, RECORD, Table, VERSION};
+use crate::store::sql::mapping::{Column, Mapping, RECORD, STRIDE, Table, VERSION};
 use crate::store::sql::plain::{added_columns, quoted};
 use crate::store::sql::spelling::Spelling;
 
@@ -107,9 +107,10 @@ impl Writer<'_> {
         };
         let (word, when) = match event {
             Event::Insert => ("INSERT", unclaimed("NEW")),
-            Event::Update => {
-                ("UPDATE", format!("NEW.{VERSION} IS NULL OR NEW.{VERSION} <> OLD.{VERSION} + 1"))
-            }
+            Event::Update => (
+                "UPDATE",
+                format!("NEW.{VERSION} IS NULL OR NEW.{VERSION} <> OLD.{VERSION} + {STRIDE}"),
+            ),
             Event::Delete => ("DELETE", unclaimed("OLD")),
         };
         format!(

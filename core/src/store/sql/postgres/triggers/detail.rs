@@ -8,7 +8,9 @@ use super::{
 };
 use crate::schema::SetKind;
 use crate::store::sql::codec::CANONICAL;
-use crate::store::sql::mapping::{Column, FORMS, FREED, RECORD, Sort, TURN, Table, VERSION};
+use crate::store::sql::mapping::{
+    Column, FORMS, FREED, RECORD, STRIDE, Sort, TURN, Table, VERSION,
+};
 use crate::store::sql::order::piece_size;
 use crate::store::sql::plain::{FROM_DETAIL, SORTED_STEP};
 use crate::store::sql::postgres::design::Design;
@@ -256,7 +258,7 @@ BEGIN
     _records := _records || _next.{RECORD}; _count := _count + 1; _step := {SORTED_STEP};
   END LOOP;
   IF _count > 1 THEN
-    UPDATE {name} c SET {label} = (_own.{label} + u.n * _step) | 1, {VERSION} = c.{VERSION} + 1
+    UPDATE {name} c SET {label} = (_own.{label} + u.n * _step) | 1, {VERSION} = c.{VERSION} + {STRIDE}
     FROM unnest(_records) WITH ORDINALITY u (record, n) WHERE c.{RECORD} = u.record;
   END IF;
 END",

@@ -8,7 +8,7 @@ use super::{
 use crate::schema::SetKind;
 use crate::store::sql::codec::CANONICAL;
 use crate::store::sql::mapping::{
-    Column, FREED, GAPS, HOME, Master, RECORD, SYNONYMS, TURN, Table, VERSION,
+    Column, FREED, GAPS, HOME, Master, RECORD, STRIDE, SYNONYMS, TURN, Table, VERSION,
 };
 use crate::store::sql::plain::FROM_DETAIL;
 use crate::store::sql::postgres::design::Design;
@@ -100,7 +100,7 @@ fn released(design: &Design<'_>, table: &Table, key: &Column) -> Vec<String> {
 /// The first secondary that is left takes the record of a primary that has gone.
 fn deleted(design: &Design<'_>, table: &Table, key: &Column) -> Vec<String> {
     let (name, set, freed) = (&table.sql, table.set.number, design.name(FREED));
-    let raise = format!("{VERSION} = m.{VERSION} + 1");
+    let raise = format!("{VERSION} = m.{VERSION} + {STRIDE}");
     let secondaries = format!("FROM {name} s WHERE s.{HOME} = _row.{RECORD} AND s.{HOME} > 0");
     let (value, form) = key_of("_row", key);
     let chains = design.name(&chains_table(set));

@@ -12,7 +12,7 @@ mod values;
 use super::design::Design;
 use super::routines::{COUNT, DROP_FORM, KEEP_ROWS, LATCH, Routine, SETTLED};
 use super::spelling::{LIBRARY_SETTING, quoted};
-use crate::store::sql::mapping::{FORMS, FormPlace, RECORD, Table, VERSION};
+use crate::store::sql::mapping::{FORMS, FormPlace, RECORD, STRIDE, Table, VERSION};
 use crate::store::sql::plain::added_columns;
 
 /// The rows that a statement has added or deleted.
@@ -133,7 +133,7 @@ pub(super) fn of(design: &Design<'_>, table: &Table) -> Vec<String> {
     let shared = |name: &str, argument: &str| format!("{}({argument})", design.name(name));
     let (row, statement) = ("FOR EACH ROW", "FOR EACH STATEMENT");
     let is_plain_update = format!(
-        "NEW.{VERSION} IS DISTINCT FROM OLD.{VERSION} + 1\n    OR {is_foreign} AND pg_trigger_depth() = 0"
+        "NEW.{VERSION} IS DISTINCT FROM OLD.{VERSION} + {STRIDE}\n    OR {is_foreign} AND pg_trigger_depth() = 0"
     );
     let any_write = "AFTER INSERT OR UPDATE OR DELETE";
     let mut triggers = vec![
@@ -165,13 +165,13 @@ pub(super) fn of(design: &Design<'_>, table: &Table) -> Vec<String> {
     }
 
     // Plain SQL's value wins: setting a column drops its form, even if the value is the one that was
-    // shown. A sort item's form goes only with its value, as the entry would otherwise move.
+    // shown, unless that is one which the item cannot hold. A sort item's form goes only with its
+    // value, as the entry would otherwise move.
     let formed =
         table.columns.iter().zip(1..).filter(|(column, _)| column.form == FormPlace::Shared);
     triggers.extend(formed.map(|(column, number): (_, usize)| {
         let name = column.sql.as_str();
-        let wins =
-            if column.critical { any_changed([name]) } else { format!("NEW.{name} NOTNULL") };
+        let wins = if column.critical { any_changed([name]) } else { values::fits(design, column) };
         let test = format!("{keeps_version} AND NEW.{FORMS} <> '' AND {wins}");
         let (event, call) =
             (format!("BEFORE UPDATE OF {name}"), shared(DROP_FORM, &number.to_string()));

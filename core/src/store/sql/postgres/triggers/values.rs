@@ -14,6 +14,21 @@ fn bytes_of_text(design: &Design<'_>, column: &Column, text: &str) -> String {
 
 /// The steps that refuse a new value that does not fit the column's item, and tidy one that does.
 pub(super) fn check(design: &Design<'_>, table: &Table, column: &Column) -> Vec<String> {
+    let ((fits, takes), tidied) = rule(design, column);
+    let message = format!("{}.{} is {}, and takes {takes}", table.name, column.name, column.format);
+    let refusal = refuse(&format!("({fits}) IS NOT TRUE"), "check_violation", &message);
+    let tidying = tidied.map(|tidied| format!("NEW.{} := {tidied};", column.sql));
+    [refusal].into_iter().chain(tidying).collect()
+}
+
+/// The test that the column's new value fits its item.
+pub(super) fn fits(design: &Design<'_>, column: &Column) -> String {
+    let ((fits, _), _) = rule(design, column);
+    format!("({fits})")
+}
+
+/// That test and the words for what passes it, and then the value as it is kept.
+fn rule(design: &Design<'_>, column: &Column) -> ((String, String), Option<String>) {
     let (value, format) = (format!("NEW.{}", column.sql), &column.format);
     let size = format.size();
     let between = |least: &str, most: &str| {
@@ -22,7 +37,7 @@ pub(super) fn check(design: &Design<'_>, table: &Table, column: &Column) -> Vec<
             format!("a whole number from {least} to {most}"),
         )
     };
-    let ((fits, takes), tidied) = match column.kind {
+    match column.kind {
         Kind::Integer => {
             let (least, most) = integer_range(format);
             (between(&least.to_string(), &most.to_string()), None)
@@ -50,10 +65,7 @@ pub(super) fn check(design: &Design<'_>, table: &Table, column: &Column) -> Vec<
             )
         }
         Kind::Bytes => ((format!("length({value}) = {size}"), format!("{size} bytes")), None),
-    };
-    let message = format!("{}.{} is {format}, and takes {takes}", table.name, column.name);
-    let refusal = refuse(&format!("({fits}) IS NOT TRUE"), "check_violation", &message);
-    [refusal].into_iter().chain(tidied.map(|tidied| format!("{value} := {tidied};"))).collect()
+    }
 }
 
 fn real(column: &Column, value: &str) -> (String, String) {

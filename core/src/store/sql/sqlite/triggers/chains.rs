@@ -6,7 +6,7 @@ use super::values::{has_new_value, new_value};
 use crate::schema::SetKind;
 use crate::store::sql::codec::CANONICAL;
 use crate::store::sql::mapping::{
-    Column, Index, Mapping, Path, RECORD, Sort, TURN, Table, VERSION,
+    Column, Index, Mapping, Path, RECORD, STRIDE, Sort, TURN, Table, VERSION,
 };
 use crate::store::sql::order::piece_size;
 use crate::store::sql::plain::{FROM_DETAIL, SORTED_STEP};
@@ -263,7 +263,7 @@ impl Linker<'_> {
             i64::MAX,
         );
         let spread = format!(
-            "UPDATE {0} SET {label} = ({1} + (OPENTURBO_SPREAD.N + 1) * {2}) | 1, {VERSION} = {VERSION} + 1\
+            "UPDATE {0} SET {label} = ({1} + (OPENTURBO_SPREAD.N + 1) * {2}) | 1, {VERSION} = {VERSION} + {STRIDE}\
              \n    FROM (SELECT c.{RECORD} AS RECORD_NO, {numbered} {after_below} AND c.{label} < {3}) \
              AS OPENTURBO_SPREAD\n  WHERE {RECORD} = OPENTURBO_SPREAD.RECORD_NO",
             table.sql,

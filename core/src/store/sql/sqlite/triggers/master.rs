@@ -6,7 +6,7 @@ use super::{order, rows, space};
 use crate::schema::SetKind;
 use crate::store::sql::codec::CANONICAL;
 use crate::store::sql::mapping::{
-    FORMS, HOME, Index, Mapping, Master, RECORD, SYNONYMS, TURN, Table, VERSION,
+    FORMS, HOME, Index, Kind, Mapping, Master, RECORD, SYNONYMS, TURN, Table, VERSION,
 };
 use crate::store::sql::plain::FROM_DETAIL;
 use crate::store::sql::sqlite::spelling::{CHAINS, WORK, chain_is};
@@ -73,8 +73,10 @@ fn inserted(table: &Table, master: &Master) -> Vec<String> {
             new_value(key)
         ),
         format!(
-            "{} has this {} already: use UPDATE, or INSERT ... ON CONFLICT DO UPDATE",
-            table.name, key.name
+            "{} has this {} already: use UPDATE, or INSERT ... ON CONFLICT DO UPDATE{}",
+            table.name,
+            key.name,
+            if key.kind == Kind::Text { " with no blanks after the key" } else { "" },
         ),
     );
     let mut settings = vec![

@@ -1,7 +1,7 @@
 //! The triggers, which keep the counts for every writer and hold plain SQL to TurboIMAGE's rules.
 //!
 //! The library checks and places its own rows, so the triggers must know whose change they see. An
-//! `UPDATE` by the library or by a trigger raises the row's version by one. Before an `INSERT` or a
+//! `UPDATE` by the library or by a trigger raises the row's version by a stride. Before an `INSERT` or a
 //! `DELETE` the library writes the record's number to the set's `CLAIMED`.
 //!
 //! Three habits of SQLite shape the rest. A `BEFORE` trigger cannot change the new row, so plain

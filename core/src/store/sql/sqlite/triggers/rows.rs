@@ -4,7 +4,7 @@ use super::space;
 use super::syntax::{
     Refusal, amend, any_changed, is_plain_update, of_set, refuse, this_row, trigger,
 };
-use super::values::{has_new_value, new_value, tidied, when_misfit};
+use super::values::{fit, has_new_value, new_value, tidied, when_misfit};
 use crate::store::PREPARED_NOTE;
 use crate::store::sql::mapping::{Column, FORMS, FormPlace, NOTES, RECORD, Table, VERSION};
 use crate::store::sql::plain::added_columns;
@@ -88,7 +88,8 @@ pub(super) fn update_triggers(table: &Table) -> Vec<String> {
 }
 
 /// Makes plain SQL's value win: setting a column drops its form, even if the value is the one that
-/// was shown. A sort item's form goes only with its value, as the entry would otherwise move.
+/// was shown, unless that is one which the item cannot hold. A sort item's form goes only with its
+/// value, as the entry would otherwise move.
 fn column_trigger(table: &Table, column: &Column, number: usize) -> Option<String> {
     let name = &column.sql;
     let tidy = tidied(column, name).filter(|_| !column.critical);
@@ -96,8 +97,7 @@ fn column_trigger(table: &Table, column: &Column, number: usize) -> Option<Strin
     if column.form == FormPlace::Shared {
         let start = format!("instr({FORMS}, ',{number}:')");
         let rest = format!("substr({FORMS}, {start} + 1)");
-        let wins =
-            if column.critical { has_new_value(column) } else { format!("NEW.{name} NOTNULL") };
+        let wins = if column.critical { has_new_value(column) } else { fit(column).0 };
         tests.push(format!("instr(NEW.{FORMS}, ',{number}:') AND {wins}"));
         settings.push(format!(
             "{FORMS} = iif({start}, substr({FORMS}, 1, {start} - 1) \

@@ -1,6 +1,6 @@
 //! The pieces that triggers are made of.
 
-use crate::store::sql::mapping::{RECORD, SETS, Table, VERSION};
+use crate::store::sql::mapping::{RECORD, SETS, STRIDE, Table, VERSION};
 use crate::store::sql::plain::quoted;
 
 pub(super) fn trigger(
@@ -21,7 +21,7 @@ pub(super) fn trigger(
 
 /// The test, in an `UPDATE` trigger, that the change is plain SQL's.
 pub(super) fn is_plain_update() -> String {
-    format!("NEW.{VERSION} IS NOT OLD.{VERSION} + 1")
+    format!("NEW.{VERSION} IS NOT OLD.{VERSION} + {STRIDE}")
 }
 
 /// A test, and what to tell the client if it is true.
@@ -38,7 +38,10 @@ pub(super) fn refuse(refusals: impl IntoIterator<Item = Refusal>) -> String {
 /// A trigger's own change of the rows that pass `test`.
 pub(super) fn amend(table: &Table, settings: &[String], test: &str) -> String {
     let settings: String = settings.iter().map(|setting| format!("\n    {setting},")).collect();
-    format!("UPDATE {} SET{settings}\n    {VERSION} = {VERSION} + 1\n  WHERE {test}", table.sql)
+    format!(
+        "UPDATE {} SET{settings}\n    {VERSION} = {VERSION} + {STRIDE}\n  WHERE {test}",
+        table.sql
+    )
 }
 
 /// The test for the row that fired the trigger.

@@ -7,9 +7,29 @@ use crate::value::{Charset, Format, ItemType};
 
 /// The refusal of a new value that does not fit the column's item.
 pub(super) fn when_misfit(table: &Table, column: &Column) -> Refusal {
+    let (mut fits, takes) = fit(column);
+    if column.kind == Kind::Text {
+        fits += &format!(" AND {}", is_utf8(&new_value(column)));
+    }
+    let message = format!("{}.{} is {}, and takes {takes}", table.name, column.name, column.format);
+    (format!("NOT ({fits})"), message)
+}
+
+/// SQLite keeps any bytes as text, and reads a stray one as some character. That character does not
+/// give the byte back.
+fn is_utf8(text: &str) -> String {
+    format!(
+        "({text} NOT GLOB '*[^ -~]*' OR NOT EXISTS (WITH RECURSIVE OPENTURBO_TEXT (REST) AS \
+         (SELECT {text} UNION ALL SELECT substr(REST, 2) FROM OPENTURBO_TEXT WHERE length(REST) > 1) \
+         SELECT 1 FROM OPENTURBO_TEXT WHERE char(unicode(REST)) <> substr(REST, 1, 1)))"
+    )
+}
+
+/// The test that the column's new value fits its item, and the words for what does.
+pub(super) fn fit(column: &Column) -> (String, String) {
     let (value, format) = (format!("NEW.{}", column.sql), &column.format);
     let size = format.size();
-    let (fits, takes) = match column.kind {
+    match column.kind {
         Kind::Integer => {
             let (least, most) = integer_range(format);
             let fits =
@@ -23,11 +43,7 @@ pub(super) fn when_misfit(table: &Table, column: &Column) -> Refusal {
             format!("typeof({value}) = 'blob' AND length({value}) = {size}"),
             format!("a blob of {size} bytes"),
         ),
-    };
-    (
-        format!("NOT ({fits})"),
-        format!("{}.{} is {format}, and takes {takes}", table.name, column.name),
-    )
+    }
 }
 
 /// An integer, or text that is a whole number with no zero in front.
@@ -70,13 +86,13 @@ fn text(format: &Format, value: &str) -> (String, String) {
     let is_text = format!("typeof({value}) = 'text' AND NOT instr({value}, char(0))");
     if charset == Charset::Utf8 {
         let fits = format!("{is_text} AND length(CAST(rtrim({value}) AS BLOB)) <= {size}");
-        return (fits, format!("text of at most {size} bytes"));
+        return (fits, format!("UTF-8 text of at most {size} bytes"));
     }
     let fits = format!(
         "{is_text} AND length(rtrim({value})) <= {size} AND {value} NOT GLOB {}",
         with_strangers(charset)
     );
-    (fits, format!("text of at most {size} characters, all in {charset}"))
+    (fits, format!("UTF-8 text of at most {size} characters, all in {charset}"))
 }
 
 /// A pattern for text that has a character from outside the character set.
