@@ -2,9 +2,8 @@
 # The Oracle store, on the stand-in. docs/oracle.md says what that does and does not show.
 build_all
 
-# The stand-in translates each statement in Python, and these have thousands or very long ones.
-slow=(dynamic-size-limit most-paths numbers-like-text open-limits any_bytes_survive
-    a_hostile_schema_round_trips random_databases_answer_alike an_interruption_leaves)
+# The stand-in is written in Python, and these have thousands of statements or hundreds of logons.
+slow=(dynamic-size-limit open-limits random_databases_answer_alike)
 skips=
 if [ -z "${OPENTURBO_TEST_ALL:-}" ]; then
     printf 'skipped unless OPENTURBO_TEST_ALL=1, as it is slow on the stand-in: %s\n' "${slow[@]}"

@@ -12,12 +12,13 @@ from pathlib import Path
 from typing import Any
 
 import psycopg
+from oracle_haste import Rewrite, remembered
 from seerdb.server import session
 from seerdb.server.backends import postgres as mirror
 
 # Oracle's words, and the nearest that the Mirror knows.
 SPELLINGS = [
-    (re.compile(pattern), replacement)
+    (Rewrite(re.compile(pattern)), replacement)
     for pattern, replacement in [
         # A session sees only its own rows of a table that is always emptied before a commit.
         (r"\bGLOBAL TEMPORARY | ON COMMIT DELETE ROWS$", ""),
@@ -54,6 +55,13 @@ DUPLICATE, RESOURCE_BUSY, DEADLOCK, NAME_USED, WAIT_EXPIRED = 1, 54, 60, 955, 30
 NOT_FIRST, VALUE_ERROR, COLUMN_TOO_SHORT = 1453, 6502, 12899
 COMMIT_THEN_CALL = re.compile(r"COMMIT WRITE BATCH NOWAIT; (?:(\S+) := (\S+)\(:(\d+)\); )?")
 TRANSLATED: dict[str, str] = {}
+
+
+@remembered
+def respelt(sql: str) -> str:
+    for pattern, replacement in SPELLINGS:
+        sql = pattern.sub(replacement, sql)
+    return QUOTED_NAME.sub(lambda found: found[0].lower() if found[1] else found[0], sql)
 
 
 def as_text(value: Any) -> str | None:
@@ -138,9 +146,7 @@ def install(log: Path) -> None:
             return begin_snapshot(self)
         if wait := LOCK_WAIT.search(sql):
             self._conn.prelude += (f"SET LOCAL lock_timeout = {max(1, 1000 * int(wait[1]))}",)
-        for pattern, replacement in SPELLINGS:
-            sql = pattern.sub(replacement, sql)
-        sql = QUOTED_NAME.sub(lambda found: found[0].lower() if found[1] else found[0], sql)
+        sql = respelt(sql)
         # PostgreSQL has no savepoints inside a block.
         if first := SAVEPOINT_FIRST.search(sql):
             execute(self, first[1])
