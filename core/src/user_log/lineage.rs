@@ -23,7 +23,7 @@ struct Branch {
     /// Whether the store is known to have made the last.
     is_confirmed: bool,
     parent: Option<usize>,
-    /// Its commits below this number stand.
+    /// Its commits up to this number stand.
     limit: u64,
 }
 
@@ -72,7 +72,7 @@ impl Branches {
         let (mut next, mut limit) = (branches.len().checked_sub(1), u64::MAX);
         while let Some(branch) = next.map(|at| &mut branches[at]) {
             branch.limit = limit;
-            (next, limit) = (branch.parent, limit.min(branch.first));
+            (next, limit) = (branch.parent, limit.min(branch.first.saturating_sub(1)));
         }
         Lineage { branches, known }
     }
@@ -82,14 +82,14 @@ impl Lineage {
     /// Whether it has the commit of this number at this line.
     pub fn has(&self, line: u64, number: u64) -> bool {
         let begun = self.branches.partition_point(|branch| branch.line <= line);
-        self.branches[..begun].last().is_some_and(|branch| number < branch.limit)
+        self.branches[..begun].last().is_some_and(|branch| number <= branch.limit)
     }
 
     /// Tells of commits that a store made, that the database lacks, and that do not stand.
     pub fn warning(&self) -> Option<String> {
         let left_out = |branch: &&Branch| {
             let made = branch.last.saturating_sub((!branch.is_confirmed).into());
-            made > self.known && made >= branch.first.max(branch.limit)
+            made >= branch.first && made > self.known.max(branch.limit)
         };
         let time = self.branches.iter().rfind(left_out)?.time.min(LATEST);
         let time = humantime::format_rfc3339_millis(UNIX_EPOCH + Duration::from_millis(time));

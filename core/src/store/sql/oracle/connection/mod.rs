@@ -38,6 +38,8 @@ const GREATEST_BATCH: u32 = 16384;
 const LONGEST_IN_BLOCK: usize = 8000;
 /// Keeps a block far within what PL/SQL can compile.
 const MOST_IN_BLOCK: usize = 96;
+/// The bytes of those statements. PL/SQL limits the size of a block, and its binds to 32,768.
+const MOST_TEXT_IN_BLOCK: usize = 128 << 10;
 const MOST_KNOWN_QUERIES: usize = 4096;
 
 /// Letters from beyond each of the older character sets.
@@ -174,7 +176,12 @@ impl Session {
                 && self.fits_block(before)
                 && self.fits_block(next)
         };
-        1 + steps.windows(2).take(MOST_IN_BLOCK - 1).take_while(joins).count()
+        let mut size = steps.first().map_or(0, |(_, first)| first.sql.len());
+        let has_room = |pair: &&[Step<'_, '_>]| {
+            size += pair[1].1.sql.len();
+            size <= MOST_TEXT_IN_BLOCK
+        };
+        1 + steps.windows(2).take(MOST_IN_BLOCK - 1).take_while(joins).take_while(has_room).count()
     }
 
     /// A wait for a row is cut into slices. When one expires, Oracle has undone the whole call.
