@@ -6,22 +6,15 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashSet;
-
-use super::draft::Draft;
+use super::masters::Masters;
 use crate::error::Error;
-use crate::placement::{PathFault, Policy, Refusal, Writer, capacity_for, tail_of};
+use crate::placement::{Policy, Refusal, Writer, capacity_for, tail_of};
 use crate::schema::{Catalog, Set, SetKind};
 use crate::store::{
-    ChainSeat, Change, Fill, FreedLink, RecordNumber, Seek, Space, Store, StoreError, Stored,
+    ChainSeat, Change, Fill, FreedLink, RecordNumber, Space, Store, StoreError, Stored,
 };
 use crate::utility::image::Ranker;
 use crate::utility::scan::{NUMBERS_AT_ONCE, entries_at_once};
-
-/// The memory for master keys that are known to be there, in bytes.
-const ROOM_FOR_KEYS: usize = 40 << 20;
-/// What a key takes there beside its own bytes.
-const KEY_OVERHEAD: usize = 64;
 
 /// Why an entry was not added.
 pub(super) enum Obstacle {
@@ -49,36 +42,9 @@ pub(super) struct Filler<'a> {
     masters: Masters<'a>,
 }
 
-/// The way to the masters that the load adds to.
-struct Masters<'a> {
-    catalog: &'a Catalog,
-    policy: Policy,
-    drafts: Vec<Draft>,
-}
-
-impl Masters<'_> {
-    fn draft(&mut self, store: &mut dyn Store, master: &Set) -> Result<(), Error> {
-        if self.drafts.iter().all(|draft| draft.master != master.number) {
-            self.drafts.extend(Draft::of(store, master)?);
-        }
-        Ok(())
-    }
-
-    fn put(&mut self, store: &mut dyn Store, master: &Set, entry: &[u8]) -> Result<(), Refusal> {
-        match self.drafts.iter_mut().find(|draft| draft.master == master.number) {
-            Some(draft) => draft.put(entry, self.policy),
-            None => {
-                Writer::new(store, self.catalog, self.policy).put_master(master, entry).map(drop)
-            }
-        }
-    }
-}
-
 struct Fresh<'a> {
     ranker: Ranker<'a>,
     batch: Batch<'a>,
-    /// For each path.
-    keys: Vec<FxHashSet<Box<[u8]>>>,
     /// Empty unless the entries bring their record numbers.
     used: Records,
     high_water: RecordNumber,
@@ -91,25 +57,22 @@ impl<'a> Filler<'a> {
         set: &'a Set,
         policy: Policy,
     ) -> Result<Self, Error> {
-        let (mut fresh, mut masters) = (None, Masters { catalog, policy, drafts: Vec::new() });
+        let (mut fresh, mut masters) = (None, Masters::new(catalog, policy));
         if set.is_master() {
             masters.draft(store, set)?;
         } else if store.entry_count(set.number)? == 0 {
-            let ends = set.paths.iter().map(|path| catalog.set(path.master));
-            for automatic in ends.filter(|master| master.kind == SetKind::Automatic) {
-                masters.draft(store, automatic)?;
-            }
             let mut ranker = Ranker::new(set, |_| true);
-            // A server wants the master entries first.
-            if !masters.drafts.is_empty() {
-                ranker.hold_back();
+            for master in set.paths.iter().map(|path| catalog.set(path.master)) {
+                // A server wants the master entries first.
+                if master.kind == SetKind::Automatic && masters.draft(store, master)? {
+                    ranker.hold_back();
+                }
             }
             store.apply(&Change::ResetSpace { set: set.number })?;
             store.bulk().begin_detail(set.number)?;
             fresh = Some(Fresh {
                 ranker,
                 batch: Batch { set, rows: Vec::new(), size: entries_at_once(set) },
-                keys: vec![FxHashSet::default(); set.paths.len()],
                 used: Records::default(),
                 high_water: 0,
             });
@@ -128,7 +91,7 @@ impl<'a> Filler<'a> {
         match &mut self.fresh {
             Some(fresh) => {
                 let at = fresh.vacancy(record, added, policy.most(set))?;
-                fresh.join_masters(store, &mut self.masters, entry).map_err(Obstacle::Refused)?;
+                self.masters.join(store, set, entry).map_err(Obstacle::Refused)?;
                 record.inspect(|&record| fresh.used.insert(record));
                 fresh.add(store, at, added + 1, entry).map_err(Obstacle::Failed)?;
             }
@@ -150,11 +113,10 @@ impl<'a> Filler<'a> {
     }
 
     pub fn end(self, store: &mut dyn Store) -> Result<(), Error> {
-        self.masters.drafts.into_iter().try_for_each(|draft| draft.deliver(store))?;
-        let Some(Fresh { ranker, mut batch, used, high_water, keys }) = self.fresh else {
+        self.masters.deliver(store)?;
+        let Some(Fresh { ranker, mut batch, used, high_water }) = self.fresh else {
             return Ok(());
         };
-        drop(keys);
         ranker.finish(&mut |row| batch.push(store, row))?;
         batch.send(store)?;
 
@@ -194,47 +156,6 @@ impl Fresh<'_> {
             Some(record) if self.used.contains(record) => Err(Obstacle::RecordTaken),
             _ => Ok(wanted.unwrap_or(added + 1)),
         }
-    }
-
-    /// Makes sure that each master has the entry's key. Manual masters come first, so that a
-    /// refused entry leaves nothing in an automatic one.
-    fn join_masters(
-        &mut self,
-        store: &mut dyn Store,
-        masters: &mut Masters<'_>,
-        entry: &[u8],
-    ) -> Result<(), Refusal> {
-        let (set, catalog, policy) = (self.batch.set, masters.catalog, masters.policy);
-        for kind in [SetKind::Manual, SetKind::Automatic] {
-            for (at, (path, known)) in set.paths.iter().zip(&mut self.keys).enumerate() {
-                let (master, key) =
-                    (catalog.set(path.master), &entry[set.fields[path.search].range()]);
-                if master.kind != kind || known.contains(key) {
-                    continue;
-                }
-                if kind == SetKind::Manual {
-                    let found = Writer::new(store, catalog, policy).entry(
-                        master.number,
-                        Seek::Key(key),
-                        None,
-                    )?;
-                    found.ok_or(Refusal::Path(at, PathFault::NoChainHead))?;
-                } else {
-                    match masters.put(store, master, key) {
-                        Ok(()) | Err(Refusal::DuplicateKey) => {}
-                        Err(Refusal::SetFull) => {
-                            return Err(Refusal::Path(at, PathFault::AutomaticMasterFull));
-                        }
-                        Err(other) => return Err(other),
-                    }
-                }
-                if known.len() * (key.len() + KEY_OVERHEAD) * set.paths.len() > ROOM_FOR_KEYS {
-                    known.clear();
-                }
-                known.insert(key.into());
-            }
-        }
-        Ok(())
     }
 
     /// The `turn`th entry has that for its label, until the ranker gives it one in a sorted chain.

@@ -11,6 +11,7 @@ mod input;
 mod json_lines;
 mod lines;
 mod load;
+mod masters;
 mod number;
 mod options;
 mod output;

@@ -65,9 +65,8 @@ fn load_and_verify_take_no_round_trip_for_each_master_entry() {
     let area = Area::new();
     area.create("LEDGER", &LEDGER.replace(": 11;", ": 2000;").replace(": 101;", ": 2000;"), &[]);
     let relay = Relay::to(&area.url);
-    let files: [(&str, fn(i32) -> Vec<u8>); 2] =
-        [("CUSTOMERS", |at| words([at, 0])), ("SALES", |at| words([1, at, at, 0, 0]))];
-    for (set, entry) in files {
+    for (set, keys) in [("CUSTOMERS", 1), ("SALES", 4)] {
+        let entry = |at| [words([at]).repeat(keys), words([0])].concat();
         let (file, mut options) =
             (Vec::from_iter((1..=1000).flat_map(entry)), LoadOptions::default());
         (options.set, options.record_numbers) = (Some(set.into()), Some(false));
