@@ -32,6 +32,7 @@ mod show;
 mod sorter;
 #[cfg(feature = "host")]
 mod temporary;
+#[cfg(feature = "host")]
 mod transfer;
 #[cfg(feature = "host")]
 mod verify;
