@@ -7,7 +7,6 @@ use crate::error::Error;
 use crate::schema::UserClass;
 use crate::store::{Change, Store, StoreResult};
 
-const NOTE: &str = "root.maintenance";
 const LONGEST: usize = 8;
 
 /// A salted hash of the word. A database that has no word has no such note.
@@ -15,6 +14,8 @@ const LONGEST: usize = 8;
 pub(crate) struct MaintenanceWord(Passwords);
 
 impl MaintenanceWord {
+    pub const NOTE: &str = "root.maintenance";
+
     pub fn new(word: &str) -> Result<Self, Error> {
         let is_allowed = |byte: u8| byte.is_ascii_graphic() && !b",;".contains(&byte);
         if !(1..=LONGEST).contains(&word.len()) || !word.bytes().all(is_allowed) {
@@ -26,7 +27,7 @@ impl MaintenanceWord {
     }
 
     pub fn load(store: &mut dyn Store) -> StoreResult<Option<Self>> {
-        store.note(NOTE)?.map(|text| from_note(NOTE, Some(&text))).transpose()
+        store.note(Self::NOTE)?.map(|text| from_note(Self::NOTE, Some(&text))).transpose()
     }
 
     pub fn is(&self, word: &str) -> bool {
@@ -35,6 +36,6 @@ impl MaintenanceWord {
 
     /// The change that stores a word, or removes it.
     pub fn saved(word: Option<&Self>) -> Change {
-        Change::Note { name: NOTE.into(), text: word.map(to_note) }
+        Change::Note { name: Self::NOTE.into(), text: word.map(to_note) }
     }
 }

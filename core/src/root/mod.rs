@@ -141,11 +141,13 @@ pub(crate) fn to_note(value: &impl Serialize) -> String {
 }
 
 pub(crate) fn from_note<T: DeserializeOwned>(name: &str, text: Option<&str>) -> StoreResult<T> {
-    let damaged = |problem: &dyn std::fmt::Display| {
-        let message = format!("the database's note {name} is damaged: {problem}");
-        StoreError::new(StoreErrorKind::Corrupt, message)
-    };
-    serde_json::from_str(text.ok_or_else(|| damaged(&"it is missing"))?).map_err(|e| damaged(&e))
+    let text = text.ok_or_else(|| damaged_note(name, &"it is missing"))?;
+    serde_json::from_str(text).map_err(|error| damaged_note(name, &error))
+}
+
+pub(crate) fn damaged_note(name: &str, problem: &dyn std::fmt::Display) -> StoreError {
+    let message = format!("the database's note {name} is damaged: {problem}");
+    StoreError::new(StoreErrorKind::Corrupt, message)
 }
 
 /// Thirty-two hex digits that nothing else has.

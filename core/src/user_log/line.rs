@@ -4,12 +4,13 @@ use std::time::{SystemTime, UNIX_EPOCH};
 
 use serde::{Deserialize, Serialize};
 
-use crate::root::{from_note, to_note};
+use crate::root::{damaged_note, from_note, to_note};
 use crate::schema::SetNumber;
 use crate::store::{Change, RecordNumber, Store, StoreResult};
 
 pub(crate) const FORMAT: u32 = 1;
-const POSITION_NOTE: &str = "root.log";
+/// No database makes this many commits, and counting on from it cannot overflow.
+const MOST_COMMITS: u64 = 1 << 62;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Line {
@@ -114,15 +115,25 @@ pub(crate) struct Position {
 }
 
 impl Position {
+    pub const NOTE: &str = "root.log";
+
+    /// The position in its note.
+    pub fn read(text: &str) -> StoreResult<Self> {
+        let position: Self = from_note(Self::NOTE, Some(text))?;
+        match position.number {
+            ..MOST_COMMITS => Ok(position),
+            _ => Err(damaged_note(Self::NOTE, &"its number is out of range")),
+        }
+    }
+
     /// Where a store is in the given epoch.
     pub fn load(store: &mut dyn Store, epoch: &str) -> StoreResult<Self> {
-        let note = store.note(POSITION_NOTE)?;
-        let stored = note.map(|text| from_note::<Self>(POSITION_NOTE, Some(&text))).transpose()?;
+        let stored = store.note(Self::NOTE)?.map(|text| Self::read(&text)).transpose()?;
         let start = || Self { epoch: epoch.into(), number: 0, id: epoch.into() };
         Ok(stored.filter(|stored| stored.epoch == epoch).unwrap_or_else(start))
     }
 
     pub fn saved(&self) -> Change {
-        Change::Note { name: POSITION_NOTE.into(), text: Some(to_note(self)) }
+        Change::Note { name: Self::NOTE.into(), text: Some(to_note(self)) }
     }
 }

@@ -13,6 +13,7 @@ use self::frames::{FrameReader, FrameWriter, MARK};
 use super::image::build::Feed;
 use super::image::{self, Outline, Piece, Sink, read};
 use super::session::{Session, Use};
+use super::verify::check_notes;
 use super::{Copied, Destination, Progress, scan};
 use crate::error::Error;
 use crate::home::Home;
@@ -100,6 +101,7 @@ impl Home {
         let (catalog, name) = (Arc::new(header.catalog), to.name_or(&header.name)?);
         let mut outline = Outline { catalog: catalog.clone(), notes: Vec::from_iter(header.notes) };
         Root::from_notes(&outline.notes)?;
+        check_notes(&outline.notes)?;
         if name.as_str() != header.name {
             root::make_another(&mut outline.notes)?;
         }

@@ -12,8 +12,10 @@ use super::Progress;
 use super::session::{Session, Use};
 use crate::error::{Error, ErrorKind};
 use crate::home::Home;
+use crate::root::{self, MaintenanceWord};
 use crate::schema::{Set, SetKind};
 use crate::store::{RecordNumber, Span, Store};
+use crate::user_log::Position;
 
 const MOST_LISTED: usize = 1000;
 
@@ -98,6 +100,18 @@ pub(super) fn insist(
     Err(Error::new(ErrorKind::Damaged, format!("{subject}: {first}{more}")))
 }
 
+/// Checks the notes that opening a database leaves unread.
+pub(super) fn check_notes(notes: &[(String, String)]) -> Result<(), Error> {
+    for (name, text) in notes {
+        match name.as_str() {
+            MaintenanceWord::NOTE => drop(root::from_note::<MaintenanceWord>(name, Some(text))?),
+            Position::NOTE => drop(Position::read(text)?),
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
 fn check(
     store: &mut dyn Store,
     depth: Depth,
@@ -115,6 +129,7 @@ fn check(
             findings.add(None, None, cause);
         }
     }
+    findings.survive(None, check_notes(&store.notes(root::PREFIX)?))?;
     let mut chains = Chains::new(&catalog, store.concurrent().is_some());
     for set in &catalog.sets {
         let checked = records::check(store, set, &mut chains, &mut findings, progress);

@@ -92,6 +92,20 @@ fn an_extreme_number_under_a_right_checksum_is_refused_or_harmless() {
 }
 
 #[test]
+fn a_damaged_note_under_a_right_checksum_is_refused() {
+    let last = format!(r#"{{"epoch":"","number":{},"id":""}}"#, u64::MAX);
+    for (name, text) in [("root.log", "{"), ("root.log", &last), ("root.maintenance", "7")] {
+        let mut parts = parts(&backup());
+        let mut header: serde_json::Value = serde_json::from_slice(&parts[1][5..]).unwrap();
+        header["notes"][name] = text.into();
+        let json = header.to_string().into_bytes();
+        parts[1] = [&b"H"[..], &word(json.len() as i32), &json].concat();
+        let error = refusal(&Place::memory(), &sealed(&parts)).to_string();
+        assert!(error.contains(&format!("note {name} is damaged")), "{error}");
+    }
+}
+
+#[test]
 fn each_refusal_names_its_cause_and_leaves_no_file() {
     let (bytes, place) = (backup(), Place::sqlite());
     assert_eq!(sealed(&parts(&bytes)), bytes);
