@@ -103,7 +103,7 @@ fn run(options: &Options) -> Outcome {
             bulk::measure(&site()?, Data::even(options.load_entries.unwrap_or(usual)))?;
         }
     }
-    if wants(Row::Memory) {
+    if wants(Row::Memory) && options.engine != [Engine::Postgres] {
         memory::measure(&options.entries)?;
     }
     Ok(())
